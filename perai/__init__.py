@@ -1,0 +1,1 @@
+"""From rain gauge to gate rule."""

@@ -1,0 +1,1 @@
+"""Users' tables, time series and units, and the error types."""
