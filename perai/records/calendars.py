@@ -126,15 +126,20 @@ def _add_time_of_day(
                 'Write them like 18:30, or name the column "hour".'
             )
         clock = table.numbers(column, "s", given_unit="h" if is_hour else None)
-        for names, size in (
-            ((*CALENDAR_NAMES["minute"], "min"), 60),
-            (CALENDAR_NAMES["second"], 1),
-        ):
-            if (part := _named(table, names)) not in (None, column):
-                clock = clock + size * table.numbers(part)
+        clock += _minutes_and_seconds(table, column) if is_hour else 0
     clock = np.where((clock >= 0) & (clock <= DAY), clock, np.nan)
     _refuse_unread(table, column, clock, "is not a time of day. Write one from 00:00 to 24:00.")
     return _since_start(table, [*date_columns, column], midnights + clock, offsets, start), False
+
+
+def _minutes_and_seconds(table: Table, hour_column: int) -> Floats:
+    minute = _named(table, CALENDAR_NAMES["minute"])
+    # Only beside the hour is "min" a minute and not a minimum.
+    if minute is None and _named(table, ["min"]) == hour_column + 1:
+        minute = hour_column + 1
+    parts = ((minute, 60), (_named(table, CALENDAR_NAMES["second"]), 1))
+    seconds = (size * table.numbers(column) for column, size in parts if column is not None)
+    return sum(seconds, np.zeros(len(table)))
 
 
 def _find_clock_column(table: Table, date_columns: list[int]) -> int | None:

@@ -108,6 +108,8 @@ class Numbers:
 
 def parse_numbers(cells: Sequence[str], marks: Marks, words: Mapping[str, float]) -> Numbers:
     """Read every cell, stopping once there are more problems than anyone is shown."""
+    if uniform := _parse_with_one_unit(cells, marks):
+        return uniform
     numbers = Numbers(_parse_plain(cells, marks))
     seen: dict[str, tuple[float, str | None]] = {}
     for row in np.flatnonzero(~(np.abs(numbers.values) < LARGEST_NUMBER)).tolist():
@@ -152,6 +154,19 @@ def _parse_plain(cells: Sequence[str], marks: Marks) -> Floats:
         return np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:
         return np.fromiter(map(_float_or_nan, cells), np.float64, len(cells))
+
+
+def _parse_with_one_unit(cells: Sequence[str], marks: Marks) -> Numbers | None:
+    """The quick way through a column such as "0 h", "6 h", "12 h"."""
+    match = _NUMBER.fullmatch(cells[0][:200])
+    unit = known_unit(match["unit"]) if match and match["unit"] else None
+    if not match or not unit or not all(cell.endswith(match["unit"]) for cell in cells):
+        return None
+    length = len(match["unit"])
+    values = _parse_plain([cell[:-length] for cell in cells], marks)
+    if not (np.abs(values) < LARGEST_NUMBER).all() or np.isin(values, MISSING_CODES).any():
+        return None
+    return Numbers(values, {unit: list(range(len(cells)))})
 
 
 def _float_or_nan(cell: str) -> float:

@@ -105,9 +105,19 @@ def _find_separator(lines: list[str], file: str) -> str:
         return sum(sum(map(str.isdigit, cell)) for cell in cells if is_value(cell))
 
     separator = max((s for s in _SEPARATORS if s in joined or s == _ONE_COLUMN), key=score)
+    if separator == SPACES:  # A flawed stamp can score better in pieces than whole.
+        separator = _shared_with_header(head) or SPACES
     if separator in (",", SPACES) and _is_one_column(head, separator, file):
         return _ONE_COLUMN
     return separator
+
+
+def _shared_with_header(lines: list[str]) -> str | None:
+    """A separator that occurs as often in the first row of data as in the line above it."""
+    for above, line in pairwise(lines):
+        if line.lstrip()[:1].isdigit() and not above.lstrip()[:1].isdigit():
+            return next((mark for mark in ";|," if 0 < above.count(mark) == line.count(mark)), None)
+    return None
 
 
 def _is_one_column(lines: list[str], separator: str, file: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from perai.records.errors import InputError
 from perai.records.units import parse_unit
@@ -56,6 +57,7 @@ def squash(name: str) -> str:
     return re.sub(r"[\W_]+", "", _plain(name))
 
 
+@lru_cache(maxsize=1024)
 def dimension_of(unit: str | None) -> tuple[int, int, int] | None:
     try:
         return parse_unit(unit).dimension if unit else None
@@ -63,12 +65,13 @@ def dimension_of(unit: str | None) -> tuple[int, int, int] | None:
         return None
 
 
+@lru_cache(maxsize=1024)
 def known_unit(text: str) -> str | None:
     """`text` as `parse_unit` spells it, from forms such as "m AOD" or "m3 s-1"."""
     plain = _plain(text).strip("()[] .").removeprefix("in ")
     plain = _DATUM.sub(r"\1", plain).replace(" per ", "/")
     plain = re.sub(r"[ .·*]+([a-z]+)\^?-1", r"/\1", plain)
-    plain = _ALIASES.get(plain, plain)
+    plain = re.sub(r"^([mck])(?:illi|enti|ilo)met(?:re|er)s?", r"\1m", _ALIASES.get(plain, plain))
     return plain if len(plain) < 20 and dimension_of(plain) is not None else None
 
 
@@ -108,6 +111,8 @@ def _plain(text: str) -> str:
 def _split_suffix(name: str) -> tuple[str, str | None]:
     """Take the unit off the end of a name, as in "rain_mm", "rain_mm_h" or "Flow m3/s"."""
     words = [word for word in re.split(r"[\s_,]+", name) if word]
+    if len(words) > 1 and squash(name) in _TIME_NAMES:
+        return squash(name), None
     if len(words) > 1 and "/" not in words[-1] and "/" in words[-2]:
         words[-2:] = [" ".join(words[-2:])]
     for count in (3, 2, 1):
@@ -119,7 +124,7 @@ def _split_suffix(name: str) -> tuple[str, str | None]:
             if len(head) > 1 and head[-1] == "in":
                 head.pop()
             return squash("".join(head or tail)), unit
-    if len(words) > 1 and "/" in words[-1] and squash(name) not in _TIME_NAMES:
+    if len(words) > 1 and "/" in words[-1]:
         return squash("".join(words[:-1])), words[-1]
     if "/" in name and (unit := known_unit(name.split("/", 1)[1])):
         return squash(name.split("/", 1)[0]), unit

@@ -25,6 +25,7 @@ _FOOTER_WORD = re.compile(
     r"|stdev|source|notes?|end|exported|generated)\b|[^\W\d][^:]*:$",
     re.IGNORECASE,
 )
+_TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?\.?\d")
 
 
@@ -143,6 +144,8 @@ def _is_unit_row(row: Row, above: Row) -> bool:
     for cell, name in zip(row, above, strict=False):
         if parse_label(cell).is_time and cell[0] not in "([" and not parse_label(name).is_time:
             return False  # "year, mm" below a title is the header itself.
+        if cell.strip() and says_no_unit(cell) and parse_label(name).is_time:
+            return True
     cells = _filled(row)
     units = sum(bool(known_unit(cell)) or (cell[0] in "([" and cell[-1] in ")]") for cell in cells)
     blanks = sum(says_no_unit(cell) and cell[0] not in "([" for cell in cells)
@@ -164,7 +167,7 @@ def _commented_header(grid: Grid, first: int) -> tuple[int, Row] | None:
 def _find_end(grid: Grid, first: int, value_columns: tuple[int, ...]) -> int:
     """The row after the last row of data: notes and labelled totals may follow it."""
     end = len(grid.rows)
-    while end > first + 1:
+    while end > max(first + 1, len(grid.rows) - MAX_TITLE_ROWS):
         row = grid.rows[end - 1]
         cells, opening = _cells(row, value_columns), _filled(row)[0]
         is_labelled = is_word(cells[0]) or not cells[0].strip() or grid.separator == SPACES
@@ -173,7 +176,8 @@ def _find_end(grid: Grid, first: int, value_columns: tuple[int, ...]) -> int:
             # A lone word may be a flawed value, unless it stands apart or reads as a sentence.
             stands_apart = grid.lines[end - 1] > grid.lines[end - 2] + 1
             is_note &= len(_filled(row)) == 1 and bool(stands_apart or opening.count(" ") > 2)
-        if not (is_note or (is_labelled and _FOOTER_WORD.match(opening))):
+        is_summary = _FOOTER_WORD.match(opening) if is_labelled else _TOTAL.fullmatch(opening)
+        if not (is_note or is_summary):
             break
         end -= 1
     return end
@@ -219,7 +223,8 @@ def _check_widths(grid: Grid, header: Row, rows: list[Row], lines: Integers) -> 
         row = rows[index]
         split_number = any(cell.strip().isdigit() for cell in row[named : named + 1])
         if grid.separator == SPACES or split_number or _filled(row[width:]):
-            message = f"this row has {len(row)} cells, but the table has {named} columns. {remedy}"
+            cells = "1 cell" if len(row) == 1 else f"{len(row)} cells"
+            message = f"this row has {cells}, but the table has {named}. {remedy}"
             faults.append(Fault(message, grid.file, int(lines[index])))
             if len(faults) == MAX_FAULTS:
                 break

@@ -18,7 +18,7 @@ from perai.records.cells import (
 from perai.records.dates import is_clock, is_date
 from perai.records.errors import Fault, InputError, suggest
 from perai.records.grid import split_text
-from perai.records.labels import DURATION, dimension_of, parse_label, squash
+from perai.records.labels import CALENDAR_NAMES, DURATION, dimension_of, parse_label, squash
 from perai.records.layout import Layout, find_layout
 from perai.records.series import Floats
 from perai.records.text import decode, read_bytes
@@ -115,7 +115,7 @@ class Table:
         return ", ".join(names[:16]) + (", …" if len(names) > 16 else "")
 
     def texts(self, column: int) -> list[str]:
-        return list(map(str.strip, self._columns[column]))
+        return [cell.strip().replace("\xa0", " ") for cell in self._columns[column]]
 
     def cell(self, row: int, column: int) -> str:
         return self._columns[column][row].strip()
@@ -190,6 +190,8 @@ class Table:
         label, sample = self.labels[column], self.first_value(column)
         if label.is_time or is_date(sample) or is_clock(sample):
             return False
+        if label.stem == "min" and column and self.labels[column - 1].is_time:
+            return self.labels[column - 1].stem not in CALENDAR_NAMES["hour"]
         if not sample:  # Remarks are no rival, but an empty column of measurements is.
             return dimension_of(label.unit) is not None
         if not label.text and self.header_line is not None:

@@ -23,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL_CODES = [chr(code) for code in (*range(9), *range(14, 26), *range(27, 32))]
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 _NOT_TEXT = "this is not a text file. Save it as plain text in UTF-8 (CSV, for a table)."
 
 
@@ -62,11 +63,17 @@ def decode(data: bytes, file: str) -> str:
             message = f"the text is not valid {encoding.upper()}. Save the file again as UTF-8."
             raise InputError(Fault(message, file, line)) from None
         text = _decode_legacy(data, file)
-    if any(code in text for code in _CONTROL_CODES):
-        raise InputError(Fault(_NOT_TEXT, file))
     # Files joined end to end keep their byte-order marks, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if positions := [text.index(code) for code in _CONTROL_CODES if code in text]:
+        first = min(positions)
+        message = (
+            f"control character {ord(text[first])} is not text. Remove it, or save the file as "
+            "plain text (CSV, for a table)."
+        )
+        raise InputError(Fault(message, file, text.count("\n", 0, first) + 1))
+    return text
 
 
 def too_large(file: str, limit: int) -> InputError:
@@ -105,7 +112,7 @@ def _suggest_file(path: Path) -> str:
 def _unmarked_wide_encoding(data: bytes) -> str | None:
     """UTF-16 or UTF-32 without a mark shows in where the zero bytes of ASCII characters fall."""
     sample = data[:4096]
-    zeros = tuple(sample[offset::4].count(0) * 8 > len(sample) // 4 * 4 for offset in range(4))
+    zeros = tuple(sample[offset::4].count(0) * 8 > len(sample) for offset in range(4))
     return {
         (False, True, True, True): "utf-32-le",
         (True, True, True, False): "utf-32-be",
@@ -117,6 +124,12 @@ def _unmarked_wide_encoding(data: bytes) -> str | None:
 def _decode_legacy(data: bytes, file: str) -> str:
     if b"\0" in data:
         raise InputError(Fault(_NOT_TEXT, file))
+    # UTF-8 with a character or two pasted in from a Western code page.
+    mixed = data.decode("utf-8", "surrogateescape")
+    non_ascii = len(mixed) - len(mixed.encode("ascii", "ignore"))
+    strays = len(data) - len(data.decode("utf-8", "ignore").encode())
+    if non_ascii >= 3 * strays:
+        return mixed.translate(_STRAY_BYTES)
     # A few lone signs such as ³ and é are too little for detection, and are nearly always Western.
     if not re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff]{1,2}[@-~]){3}|[\x81\x8d\x8f\x90\x9d]", data):
         return data.decode("cp1252")
