@@ -115,7 +115,8 @@ class Table:
         return ", ".join(names[:16]) + (", …" if len(names) > 16 else "")
 
     def texts(self, column: int) -> list[str]:
-        return [cell.strip().replace("\xa0", " ") for cell in self._columns[column]]
+        cells = list(map(str.strip, self._columns[column]))
+        return [cell.replace("\xa0", " ") for cell in cells] if "\xa0" in "".join(cells) else cells
 
     def cell(self, row: int, column: int) -> str:
         return self._columns[column][row].strip()
