@@ -14,6 +14,8 @@ Integers = NDArray[np.int64]
 class Signal(Protocol):
     """Anything that can be laid out as straight lines over a span of time."""
 
+    def at(self, times: Floats) -> Floats: ...
+
     def window(self, start: float, end: float) -> "Series":
         """The points that cover `start` to `end`. They do not depend on how a run is cut up."""
 
@@ -44,6 +46,9 @@ class Sampled:
 
     function: Callable[[Floats], Floats]
     interval: float
+
+    def at(self, times: Floats) -> Floats:
+        return self.function(times) if len(times) else times
 
     def window(self, start: float, end: float) -> Series:
         first, last = np.floor(start / self.interval), np.ceil(end / self.interval)

@@ -23,9 +23,9 @@ class Unit(NamedTuple):
 _FOOT = 0.3048
 _SPELLINGS = {
     "m metre metres meter meters": Unit(1, length=1),
-    "mm": Unit(1e-3, length=1),
+    "mm millimetre millimetres millimeter millimeters": Unit(1e-3, length=1),
     "cm": Unit(1e-2, length=1),
-    "km": Unit(1e3, length=1),
+    "km kilometre kilometres kilometer kilometers": Unit(1e3, length=1),
     "in inch inches": Unit(0.0254, length=1),
     "ft foot feet": Unit(_FOOT, length=1),
     "mi mile miles": Unit(5280 * _FOOT, length=1),

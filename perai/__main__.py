@@ -1,0 +1,3 @@
+from perai.cli import main
+
+main()

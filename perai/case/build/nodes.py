@@ -1,0 +1,75 @@
+"""Nodes: lakes and boundaries."""
+
+import numpy as np
+
+from perai.case.build.context import Context
+from perai.case.build.series import build_series
+from perai.case.schema.river import NodeTable, TideTable
+from perai.records.errors import InputError, suggest
+from perai.records.series import Signal
+from perai.records.tables import read_table
+from perai.river.network import Lake, Node, Rating
+from perai.river.tide import constituent_names, predict_tide
+
+
+def build_node(context: Context, table: NodeTable) -> Node:
+    lake = rating = None
+    level: Signal | None = None
+    with context.at("area"):
+        lake = _lake(table)
+    if table.level is not None:
+        with context.at("level"):
+            level = build_series(context, table.level, "m")
+    if table.tide is not None:
+        with context.at("tide", "constituents"):
+            level = _tide(context, table.tide)
+    if table.rating is not None:
+        with context.at("rating"):
+            rating = build_rating(context, table.rating)
+    return Node(lake, level, rating, table.normal_slope, table.initial_level)
+
+
+def _lake(table: NodeTable) -> Lake | None:
+    if table.area is None:
+        return None
+    rows = table.area if isinstance(table.area, list) else [(table.bed, table.area)]
+    levels, areas = np.array(rows, dtype=float).T
+    if (np.diff(levels) <= 0).any():
+        raise InputError("the levels must rise from each row to the next. Sort them.")
+    if areas[-1] <= 0 or (areas[1:] <= 0).any():
+        raise InputError("a lake needs an area above 0 everywhere above its bed.")
+    bed = levels[0] if table.bed is None else table.bed
+    from_bed = np.append(bed, levels[levels > bed])
+    return Lake(from_bed, np.interp(from_bed, levels, areas))
+
+
+def _tide(context: Context, table: TideTable) -> Signal:
+    known, constituents = constituent_names(), {}
+    for name, harmonic in table.constituents.items():
+        if name.upper() not in known:
+            context.fail(f'there is no constituent "{name}". {suggest(name, known)}', name)
+        elif name.upper() in constituents:
+            context.fail("this constituent is given twice. Keep one.", name)
+        else:
+            constituents[name.upper()] = harmonic
+    return predict_tide(context.start, table.mean, constituents, table.latitude)
+
+
+def build_rating(context: Context, written: str | list[tuple[float, float]]) -> Rating:
+    rows = read_table(context.path(written)) if isinstance(written, str) else None
+    if rows is None:
+        levels, flows = np.array(written, dtype=float).reshape(-1, 2).T
+    else:
+        levels = rows.numbers(rows.require("level", "stage"), "m")
+        flows = rows.numbers(rows.require("flow", "discharge"), "m3/s")
+    order = np.arange(len(levels))[:: -1 if (np.diff(levels) < 0).all() else 1]
+    levels, flows = levels[order], flows[order]
+    if len(levels) < 2 or flows.min() < 0 or flows[-1] == 0:
+        raise InputError("a rating needs two rows or more, with flows from 0 upward.")
+    for row in np.flatnonzero((np.diff(levels) <= 0) | (np.diff(flows) < 0))[:1] + 1:
+        message = (
+            f"{flows[row]:g} m³/s at {levels[row]:g} m follows {flows[row - 1]:g} m³/s at "
+            f"{levels[row - 1]:g} m. Levels must rise, and flows must not fall."
+        )
+        raise InputError(message if rows is None else rows.fault(order[row], message))
+    return Rating(levels, flows)

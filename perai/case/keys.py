@@ -1,0 +1,122 @@
+"""Dotted keys into a case's data: reading them, and changing what they point at."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from perai.case.schema.hydrology import DESIGN_KEYS
+from perai.records.errors import InputError, suggest
+
+Key = tuple[str | int, ...]
+MISSING: Any = object()
+
+# Setting one of these replaces the others in its table, since they cannot stand together.
+_BOUNDARIES = ("level", "tide", "rating", "normal_slope")
+_REPLACES = {
+    "storm": {
+        "annual_maxima": ("depth", "rain"),
+        "depth": ("annual_maxima", "rain", "method", "return_period"),
+        "rain": ("annual_maxima", "depth", *DESIGN_KEYS),
+    },
+    "structures": {"policy": ("opening",), "opening": ("policy",)},
+    "nodes": {name: tuple(set(_BOUNDARIES) - {name}) for name in _BOUNDARIES},
+}
+
+
+def parse_key(text: str) -> Key:
+    """`rules[0].when` and `rules.0.when` are the same key."""
+    parts = re.sub(r"\[(\d+)\]", r".\1", text.strip()).split(".")
+    if not all(parts) or len(parts) > 12:
+        raise InputError(f'"{text}" is not a key. Write one like storm.return_period.')
+    return tuple(parts)
+
+
+def format_key(key: Key) -> str:
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
+
+
+def parse_value(text: str) -> Any:
+    """A value typed on the command line: TOML where it is that, else a string. `none` removes."""
+    if text.strip().lower() == "none":
+        return None
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def child(data: Any, part: str | int) -> Any:
+    if isinstance(data, dict):
+        return data.get(str(part), MISSING)
+    if isinstance(data, list) and str(part).isdecimal() and int(part) < len(data):
+        return data[int(part)]
+    return MISSING
+
+
+def lookup(data: Any, key: Key) -> Any:
+    for part in key:
+        data = child(data, part)
+    return data
+
+
+def plain(value: Any) -> Any:
+    """A copy made of what TOML holds, so that tuples and numpy's types serve as well."""
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(name): plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    return str(value) if hasattr(value, "__fspath__") else copy.copy(value)
+
+
+def _make_room(table: dict[str, Any], key: Key) -> None:
+    if len(key) == (2 if key[0] == "storm" else 3):
+        for replaced in _REPLACES.get(str(key[0]), {}).get(str(key[-1]), ()):
+            table.pop(replaced, None)
+
+
+def assign(data: dict[str, Any], key: Key, value: Any) -> None:
+    """Set `key` in place, or remove it if `value` is None."""
+    holder: Any = data
+    for depth, part in enumerate(key):
+        if isinstance(holder, str) and depth == len(key) - 1 and depth > 1:
+            # A series written as a file name alone becomes a table, so that it can be scaled.
+            holder = {"file": holder}
+            assign(data, key[:depth], holder)
+            holder = lookup(data, key[:depth])
+        if isinstance(holder, list) and child(holder, part) is MISSING:
+            raise InputError(f"{format_key(key[:depth])} has entries 0 to {len(holder) - 1} only.")
+        if not isinstance(holder, dict | list):
+            raise InputError(f"{format_key(key[:depth])} is a single value. Set it as a whole.")
+        place = int(part) if isinstance(holder, list) else part
+        if depth < len(key) - 1:
+            if child(holder, part) is MISSING:
+                holder[place] = {}  # type: ignore[index]
+            holder = child(holder, part)
+    if value is not None:
+        if isinstance(holder, dict):
+            _make_room(holder, key)
+        holder[place] = plain(value)
+    elif child(holder, place) is MISSING:
+        raise InputError(f"there is no such key to remove. {suggest(str(place), holder)}")
+    else:
+        del holder[place]
+
+
+def merge(base: dict[str, Any], changes: dict[str, Any], key: Key = ()) -> dict[str, Any]:
+    """`changes` laid over `base`: tables and their named entries merge, other values replace."""
+    merged = dict(base)
+    for name in changes:
+        _make_room(merged, (*key, name))
+    for name, value in changes.items():
+        is_table = isinstance(value, dict) and isinstance(merged.get(name), dict)
+        is_shallow = len(key) < (1 if key[:1] == ("storm",) else 2) or name == "parameters"
+        merged[name] = (
+            merge(merged[name], value, (*key, name)) if is_table and is_shallow else value
+        )
+    return merged

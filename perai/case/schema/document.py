@@ -1,0 +1,47 @@
+"""The case file as a whole."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from perai.case.schema.control import AnyStructure, PolicyTable
+from perai.case.schema.hydrology import CatchmentTable, StormTable
+from perai.case.schema.river import InitialTable, NodeTable, ReachTable, StationTable
+from perai.case.schema.values import ClockTime, Interval, Table
+
+FORMAT = 1
+# These share one set of names.
+NAMED_GROUPS = ("nodes", "reaches", "structures", "stations", "catchments")
+
+
+class TimeTable(Table):
+    start: ClockTime = datetime(2000, 1, 1)
+    duration: Interval
+    output_step: Interval | None = None
+    step: Interval | None = None
+
+
+class SourcesTable(Table):
+    """Which inputs a reader of the report may rely on."""
+
+    real: list[str] = Field(default_factory=list)
+    inferred: list[str] = Field(default_factory=list)
+    illustrative: list[str] = Field(default_factory=list)
+
+
+class Document(Table):
+    format: Literal[1] = 1
+    title: str = ""
+    description: str = ""
+    sources: SourcesTable = Field(default_factory=SourcesTable)
+    time: TimeTable | None = None
+    initial: InitialTable = Field(default_factory=InitialTable)
+    storm: StormTable | None = None
+    catchments: dict[str, CatchmentTable] = Field(default_factory=dict)
+    nodes: dict[str, NodeTable] = Field(default_factory=dict)
+    reaches: dict[str, ReachTable] = Field(default_factory=dict)
+    structures: dict[str, AnyStructure] = Field(default_factory=dict)
+    policies: dict[str, PolicyTable] = Field(default_factory=dict)
+    stations: dict[str, StationTable] = Field(default_factory=dict)
+    extends: str | None = None

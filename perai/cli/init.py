@@ -1,0 +1,28 @@
+"""perai init"""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from perai.cli.terminal import say, show_table
+
+
+def init(
+    name: Annotated[str | None, typer.Argument(help="The shipped case to copy.")] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[DIR]", help="Where to put it; by default, NAME.")
+    ] = None,
+) -> None:
+    """Copy a shipped case to start from. With no name, list them."""
+    from perai.case.shipped import copy_case, shipped_cases, title_of
+
+    if name is None:
+        rows = [(each, title_of(path)) for each, path in shipped_cases().items()]
+        show_table(["Case", "What it is"], rows, text_columns=2)
+        say("Copy one with: perai init NAME")
+        return
+    folder = folder or Path(name)
+    copy_case(name, folder)
+    say(f"Copied {name} to {folder}. Run it with: perai run {shlex.quote(str(folder))}")

@@ -1,0 +1,93 @@
+"""Named tuples of arrays, handed to compiled code as one pointer.
+
+numba passes a tuple as all of its words, seven to an array, and spells out every field in every
+symbol. For the engine's forty arrays that doubles the time to compile and slows each call. A
+bundle is a table of addresses and shapes instead; kernels still write `state.cells`.
+"""
+
+import hashlib
+from functools import cache
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_getattr_generic,
+    models,
+    register_model,
+    unbox,
+)
+from numba.np.arrayobj import populate_array
+
+_WORDS = 3  # address, rows, columns
+
+
+class BundleType(types.Type):
+    def __init__(self, name: str, fields: dict[str, Any]) -> None:
+        self.fields = fields
+        super().__init__(f"{name}_{hashlib.sha256(repr(fields).encode()).hexdigest()[:8]}")
+
+
+@cache
+def _bundle_type(kind: Any, arrays: tuple[tuple[np.dtype, int], ...]) -> BundleType:
+    members = [types.Array(from_dtype(dtype), dimensions, "C") for dtype, dimensions in arrays]
+    return BundleType(kind.__name__, dict(zip(kind._fields, members, strict=True)))
+
+
+class Bundle:
+    """Keeps the arrays alive for as long as compiled code may hold their addresses."""
+
+    def __init__(self, arrays: Any) -> None:
+        if not all(array.flags.c_contiguous and array.ndim in (1, 2) for array in arrays):
+            raise ValueError("a bundle holds contiguous arrays of one or two dimensions")
+        self.arrays = arrays
+        self.table = np.array([(a.ctypes.data, len(a), a.shape[-1]) for a in arrays], np.uint64)
+        self.address = self.table.ctypes.data
+        self._numba_type_ = _bundle_type(type(arrays), tuple((a.dtype, a.ndim) for a in arrays))
+
+
+@register_model(BundleType)
+class _BundleModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: BundleType) -> None:
+        super().__init__(manager, kind, cgutils.intp_t.as_pointer())
+
+
+@unbox(BundleType)
+def _unbox(kind: BundleType, bundle: Any, unboxing: Any) -> Any:
+    address = unboxing.pyapi.object_getattr_string(bundle, "address")
+    pointer = unboxing.pyapi.long_as_voidptr(address)
+    unboxing.pyapi.decref(address)
+    return NativeValue(unboxing.builder.bitcast(pointer, cgutils.intp_t.as_pointer()))
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = BundleType
+
+    def generic_resolve(self, kind: BundleType, name: str) -> Any:
+        return kind.fields.get(name)
+
+
+@lower_getattr_generic(BundleType)
+def _field(context: Any, builder: Any, kind: BundleType, table: Any, name: str) -> Any:
+    member, first = kind.fields[name], _WORDS * list(kind.fields).index(name)
+    words = [builder.load(builder.gep(table, [cgutils.intp_t(first + i)])) for i in range(_WORDS)]
+    for word in words:
+        # The table never changes during a call, so LLVM may keep its words in registers.
+        word.set_metadata("invariant.load", builder.module.add_metadata([]))
+    array = context.make_array(member)(context, builder)
+    size = ir.Constant(cgutils.intp_t, context.get_abi_sizeof(context.get_data_type(member.dtype)))
+    populate_array(
+        array,
+        data=builder.inttoptr(words[0], array.data.type),
+        shape=words[1 : 1 + member.ndim],
+        strides=[builder.mul(words[2], size), size][-member.ndim :],
+        itemsize=size,
+        meminfo=None,
+    )
+    return array._getvalue()

@@ -1,0 +1,87 @@
+"""Decorators for compiled functions."""
+
+import hashlib
+import inspect
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba import njit, typeof
+from numba.core import config, event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import register_jitable
+
+from perai.compiling.bundles import Bundle
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels never allocate, so they need no reference counts, which would cost more than the sums.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_log = logging.getLogger("perai")
+
+
+def kernel(function: Function) -> Function:
+    """Let compiled code call `function`. It stays a plain Python function for everyone else."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A kernel small enough to be copied into the loops that call it."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+class _Announcer(event.Listener):
+    def __init__(self, what: str) -> None:
+        self.what = what
+        self.announced = False
+
+    def on_start(self, _: event.Event) -> None:
+        if not self.announced:
+            self.announced = True
+            _log.warning("Compiling %s. This happens once, and takes under a minute.", self.what)
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+@contextmanager
+def _compiling(what: str) -> Iterator[None]:
+    # Across records, LLVM's loop vectoriser gathers and scatters, several times slower than not.
+    with global_compiler_lock, event.install_listener("numba:compile", _Announcer(what)):
+        vectorise, config.LOOP_VECTORIZE = config.LOOP_VECTORIZE, 0
+        try:
+            yield
+        finally:
+            config.LOOP_VECTORIZE = vectorise
+
+
+def entry_point(what: str) -> Callable[[Function], Function]:
+    """Compile a function that Python calls, telling the user `what` takes the time."""
+
+    def decorate(function: Function) -> Function:
+        @cache
+        def dispatcher() -> Any:
+            # numba only notices edits to the entry's own file. Its cache files are named after
+            # the function, so a digest of the whole package in that name covers the kernels too.
+            digest = hashlib.sha256()
+            for module in (inspect.getfile(function), __file__):
+                for source in sorted(Path(module).parent.glob("*.py")):
+                    digest.update(source.read_bytes())
+            function.__qualname__ += f"_{digest.hexdigest()[:12]}"
+            return njit(cache=True, nogil=True, **_OPTIONS)(function)
+
+        @wraps(function)
+        def call(*arguments: Any) -> Any:
+            compiled = dispatcher()
+            passed = [Bundle(each) if isinstance(each, tuple) else each for each in arguments]
+            if not compiled.signatures:
+                with _compiling(what):
+                    compiled.compile(tuple(typeof(each) for each in passed))
+            return compiled(*passed)
+
+        return cast(Function, call)
+
+    return decorate

@@ -1,0 +1,1 @@
+"""Unsteady flow in networks of rivers, lakes and structures."""

@@ -1,0 +1,46 @@
+"""Output as it leaves the engine, a bounded block at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from perai.records.series import Floats
+from perai.river.engine import layout
+from perai.river.engine.layout import NEVER, Model, Output
+
+_BLOCK_VALUES = 500_000
+
+
+class Movement(NamedTuple):
+    time: float
+    structure: str
+    opening: float
+    target: float
+    rule: str
+
+
+class Block(NamedTuple):
+    """Rows of output, and the time that the run has reached."""
+
+    reached: float
+    times: Floats
+    measures: Floats
+    levels: Floats
+    flows: Floats
+    movements: list[Movement]
+
+
+def rows_per_block(model: Model) -> int:
+    return max(_BLOCK_VALUES // (len(model.probes) + len(model.points) + len(model.links)), 1)
+
+
+def blank_output(model: Model, rows: int) -> Output:
+    """`times` holds one more than fits, so that the engine can tell that the block is full."""
+    return Output(
+        times=np.full(rows + 1, NEVER),
+        probes=np.empty((rows, len(model.probes))),
+        levels=np.empty((rows, len(model.points))),
+        flows=np.empty((rows, len(model.links))),
+        operations=np.zeros(256 + len(model.controllers), layout.OPERATION),
+        filled=np.zeros(1, layout.FILLED),
+    )

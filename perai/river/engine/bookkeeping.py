@@ -1,0 +1,115 @@
+"""After a step is accepted: totals and peaks, output rows, and making the new state the old."""
+
+from perai.compiling import inlined, kernel
+from perai.river.engine.control import INSTANT
+from perai.river.engine.laws import GRAVITY
+from perai.river.engine.layout import Model, Output, Record, State, Tally
+from perai.river.engine.probes import point_level
+
+_LEAST_FROUDE_DEPTH = 0.01  # m; a film's Froude number tells nobody anything
+
+
+@inlined
+def _note_extremes(record: Record, value: float, time: float) -> None:
+    if value > record.highest:
+        record.highest, record.highest_at = value, time
+    if value < record.lowest:
+        record.lowest, record.lowest_at = value, time
+
+
+@kernel
+def tally_probes(model: Model, state: State, tally: Tally) -> None:
+    clock = state.clock[0]
+    for index in range(len(model.probes)):
+        probe, record = state.probes[index], tally.probes[index]
+        _note_extremes(record, probe.value, clock.time - clock.step)
+        _note_extremes(record, probe.new_value, clock.time)
+        high, low = max(probe.value, probe.new_value), min(probe.value, probe.new_value)
+        threshold = model.probes[index].threshold
+        if low > threshold:
+            record.time_above += clock.step
+        elif high > threshold:
+            record.time_above += clock.step * (high - threshold) / (high - low)
+
+
+@kernel
+def tally_step(model: Model, state: State, tally: Tally) -> None:
+    step, run = state.clock[0].step, tally.run[0]
+    run.steps += 1.0
+    for index in range(len(model.cells)):
+        water, record = state.cells[index], tally.cells[index]
+        record.peak_level = max(record.peak_level, water.new_level)
+        if water.source > 0.0 or water.demand > 0.0:
+            record.supplied += step * water.source
+            record.withdrawn += step * water.delivered
+            record.shortfall += step * (water.demand - water.delivered)
+        if water.fixed:
+            gain = step * (water.new_net_inflow + water.source - water.delivered)
+            entering = water.new_volume - water.volume - gain
+            record.entered += max(entering, 0.0)
+            record.left += max(-entering, 0.0)
+    for index in range(len(model.faces)):
+        motion, record = state.faces[index], tally.faces[index]
+        inertia = motion.new_velocity * motion.new_velocity * motion.width
+        if inertia > record.peak_froude_squared * GRAVITY * motion.new_area:
+            if motion.depth > _LEAST_FROUDE_DEPTH:
+                record.peak_froude_squared = inertia / (GRAVITY * motion.new_area)
+    for index in range(len(model.structures)):
+        structure, record = model.structures[index], tally.structures[index]
+        volume = step * state.links[structure.link].new_mean_flow
+        record.forward += max(volume, 0.0)
+        record.backward += max(-volume, 0.0)
+        for bay in range(structure.first_bay, structure.last_bay):
+            record.travel += abs(state.bays[bay].new_opening - state.bays[bay].counted)
+            state.bays[bay].counted = state.bays[bay].new_opening
+
+
+@kernel
+def write_rows(model: Model, state: State, output: Output, closing: bool) -> bool:
+    """Interpolate the outputs that fall within the last step. Returns whether there was room.
+
+    Steps never land on output times, so the output step cannot change the answer. The row at a
+    step's end waits for the next step, which knows what the gates did then, unless `closing`.
+    """
+    clock, filled = state.clock[0], output.filled[0]
+    limit = clock.time + (INSTANT if closing else -INSTANT)
+    while output.times[filled.rows] < limit:
+        row = filled.rows
+        if row == len(output.probes):
+            return False
+        old = 0.0 if closing else min((clock.time - output.times[row]) / clock.step, 1.0)
+        new = 1.0 - old
+        for index in range(len(model.probes)):
+            probe = state.probes[index]
+            output.probes[row, index] = probe.value + new * (probe.new_value - probe.value)
+        for index in range(output.levels.shape[1]):
+            water = state.cells[model.points[index].cell]
+            level = water.level + new * (water.new_level - water.level)
+            output.levels[row, index] = point_level(model.points[index], state, level)
+        for index in range(output.flows.shape[1]):
+            passage = state.links[index]
+            output.flows[row, index] = passage.flow + new * (passage.new_flow - passage.flow)
+        filled.rows += 1
+    return True
+
+
+@kernel
+def commit(state: State) -> None:
+    clock = state.clock[0]
+    per_step, remembered = 1.0 / clock.step, 0.0 if state.settings[0].settling else 1.0
+    for water in state.cells:
+        water.level, water.volume = water.new_level, water.new_volume
+        water.rate, water.net_inflow = remembered * water.new_rate, water.new_net_inflow
+    for passage in state.links:
+        passage.flow, passage.mean_flow = passage.new_flow, passage.new_mean_flow
+    for motion in state.faces:
+        motion.acceleration = (motion.new_velocity - motion.velocity) * per_step + motion.advection
+        motion.velocity, motion.area = motion.new_velocity, motion.new_area
+        motion.old_depth = motion.depth
+    for held in state.structures:
+        held.jumped = False
+    for bay in state.bays:
+        bay.opening = bay.new_opening
+    for probe in state.probes:
+        probe.value = probe.new_value
+    clock.deepest, clock.uncommitted = clock.new_deepest, False

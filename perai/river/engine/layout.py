@@ -1,0 +1,208 @@
+"""The arrays that the engine works on.
+
+`Model` is read-only, so that any number of runs can share one. `State` is all that a run changes.
+Each array holds one record per cell, face or structure. A field `new_x` is `x` at the end of the
+step being tried; it replaces `x` only once the step is accepted.
+
+Water is stored in cells and moves through links. The faces of reaches are the first links, and
+the structures follow.
+"""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from perai.records.series import Floats
+
+Records = NDArray[Any]
+Record = Any
+NONE = -1
+NEVER = 1e30
+
+
+def _record(reals: str = "", indices: str = "", integers: str = "", flags: str = "") -> np.dtype:
+    kinds = ((reals, "f8"), (indices, "u4"), (integers, "i4"), (flags, "?"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+class Kind(IntEnum):
+    WEIR = 0
+    GATE = 1
+    RATING = 2
+
+
+class Reading(IntEnum):
+    """What one term of a probe reads."""
+
+    CELL_LEVEL = 0
+    POINT_LEVEL = 1
+    LINK_FLOW = 2
+    SUPPLY = 3
+    STORING = 4
+    OPENING = 5
+    SERIES = 6
+
+
+class Op(IntEnum):
+    NUMBER = 0
+    PROBE = 1
+    NEGATE = 2
+    ABS = 3
+    NOT = 4
+    ADD = 5
+    SUBTRACT = 6
+    MULTIPLY = 7
+    DIVIDE = 8
+    MIN = 9
+    MAX = 10
+    AND = 11
+    OR = 12
+    ABOVE = 13
+    AT_LEAST = 14
+    BELOW = 15
+    AT_MOST = 16
+
+
+class Target(IntEnum):
+    OPENING = 0
+    TIMETABLE = 1
+
+
+class Status(IntEnum):
+    REACHED = 0
+    BUFFER_FULL = 1
+    PAUSED = 2
+    FAILED = 3
+
+
+# Tables: from `depth` up to the next row's, a quantity is value + rise·(slope + rise·bend).
+STORAGE_ROW = _record("depth volume area bend")
+SECTION_ROW = _record("depth area width bend conveyance conveyance_slope conveyance_bend")
+CURVE_ROW = _record("x y")
+
+CELL = _record("bed length spacing", "first_row last_row", flags="is_lake")
+FACE = _record(
+    "length courant_length bed from_bed to_bed from_sill to_sill",
+    "first_row last_row",
+    flags="is_first is_last",
+)
+LINK = _record(indices="from_cell to_cell forward_entry backward_entry")
+POINT = _record(indices="cell face", integers="end")
+SOURCE = _record("share", "cell series", flags="is_lateral")
+BOUNDARY = _record(indices="cell series")
+ELIMINATION = _record(indices="pivot neighbour first_fill last_fill")
+FILL = _record(indices="source target")
+STRUCTURE = _record(
+    "sill width max_opening speed weir free drowned",
+    integers="kind link first_bay last_bay first_row last_row",
+)
+TERM = _record("weight", "index", "reading")
+PROBE = _record("threshold", integers="first_term last_term")
+INSTRUCTION = _record("value", "index", "op")
+RULE = _record(
+    "value", integers="when_start when_end until_start until_end series target", flags="urgent"
+)
+CONTROLLER = _record("min_dwell", integers="structure first_rule last_rule")
+SETTINGS = _record("longest_step courant tolerance", flags="settling")
+
+CELL_STATE = _record(
+    "level new_level volume new_volume rate new_rate area guess trial trial_volume diagonal change"
+    " source demand delivered supply net_inflow new_net_inflow outflow cut"
+    " arriving arriving_momentum leaving",
+    "row",
+    flags="fixed",
+)
+LINK_STATE = _record(
+    "flow new_flow mean_flow new_mean_flow weight guessed_flow from_slope to_slope",
+)
+FACE_STATE = _record(
+    "velocity new_velocity acceleration advection slope area new_area width depth old_depth"
+    " guessed_velocity from_slope to_slope from_brink to_brink",
+    "row",
+)
+STRUCTURE_STATE = _record("target last_drop", flags="jumped")
+BAY_STATE = _record("opening new_opening target counted")
+PROBE_STATE = _record("value new_value")
+MARGIN = _record("value new_value")
+RULE_STATE = _record(flags="latched when until")
+CONTROLLER_STATE = _record("last_change")
+SERIES_STATE = _record("mean value", "cursor")
+CLOCK = _record(
+    "time step wanted_step controlled_at wake last_switch deepest new_deepest",
+    integers="worst_cell",
+    flags="uncommitted",
+)
+
+CELL_TALLY = _record("peak_level entered left supplied withdrawn shortfall cuts first_cut last_cut")
+FACE_TALLY = _record("peak_froude_squared")
+STRUCTURE_TALLY = _record("forward backward travel")
+PROBE_TALLY = _record("highest highest_at lowest lowest_at time_above")
+RUN_TALLY = _record("steps")
+OPERATION = _record("time opening target", "structure", "rule")
+FILLED = _record(integers="rows operations")
+
+
+class Model(NamedTuple):
+    cells: Records
+    storage: Records
+    faces: Records
+    sections: Records
+    links: Records
+    points: Records
+    sources: Records
+    boundaries: Records
+    eliminations: Records
+    fills: Records
+    structures: Records
+    curves: Records
+    terms: Records
+    probes: Records
+    program: Records
+    rules: Records
+    controllers: Records
+
+
+class State(NamedTuple):
+    clock: Records
+    settings: Records
+    cells: Records
+    links: Records
+    faces: Records
+    structures: Records
+    bays: Records
+    probes: Records
+    margins: Records
+    rules: Records
+    controllers: Records
+    series: Records
+    matrix: Floats
+    stack: Floats
+
+
+class Tally(NamedTuple):
+    """Peaks and totals, gathered at every step so that they do not depend on the output step."""
+
+    run: Records
+    cells: Records
+    faces: Records
+    structures: Records
+    probes: Records
+
+
+class Forcing(NamedTuple):
+    """Every series over one window of time, end to end, and the times that steps must land on."""
+
+    knots: Records
+    starts: NDArray[np.int64]
+    stops: Floats
+
+
+class Output(NamedTuple):
+    times: Floats
+    probes: Floats
+    levels: Floats
+    flows: Floats
+    operations: Records
+    filled: Records

@@ -1,0 +1,114 @@
+"""Each measure as a weighted sum of what the engine holds."""
+
+import numpy as np
+
+from perai.records.series import Floats
+from perai.river.engine import layout
+from perai.river.engine.layout import NEVER, Reading, Records
+from perai.river.grid import Grid
+from perai.river.measures import Measure
+from perai.river.network import Gate, Network, Place
+from perai.river.signals import Signals
+
+Term = tuple[float, int, Reading]
+
+
+def reported_measures(network: Network) -> list[Measure]:
+    """The measures that results hold, in the order of their columns."""
+    measures = [Measure("level", name) for name in network.nodes]
+    for name, station in network.stations.items():
+        measures.append(Measure("level", name))
+        if station.place.chainage is not None:
+            measures.append(Measure("flow", name))
+    for name, structure in network.structures.items():
+        measures.append(Measure("flow", name))
+        if isinstance(structure, Gate):
+            measures.append(Measure("opening", name))
+    return measures
+
+
+def _scaled(terms: list[Term], factor: float) -> list[Term]:
+    return [(weight * factor, index, reading) for weight, index, reading in terms if factor]
+
+
+def _between(positions: Floats, position: float) -> list[tuple[int, float]]:
+    place = float(np.interp(position, positions, np.arange(len(positions))))
+    before = min(int(place), len(positions) - 2)
+    return [(before, 1 - (place - before)), (before + 1, place - before)]
+
+
+class Probes:
+    def __init__(self, grid: Grid, links: Records, structures: Records, signals: Signals) -> None:
+        self._grid, self._links, self._signals = grid, links, signals
+        self._structures = dict(zip(grid.network.structures, structures, strict=False))
+        self.indices: dict[Measure, int] = {}
+        for measure in reported_measures(grid.network):
+            self.index(measure)
+
+    def index(self, measure: Measure) -> int:
+        return self.indices.setdefault(measure, len(self.indices))
+
+    def arrays(self) -> tuple[Records, Records]:
+        terms: list[Term] = []
+        probes = []
+        for measure in self.indices:
+            station = self._grid.network.stations.get(measure.name)
+            threshold = station.flood_level if station and measure.reading == "level" else None
+            first = len(terms)
+            terms += self._terms(measure)
+            probes.append((NEVER if threshold is None else threshold, first, len(terms)))
+        return np.array(terms, layout.TERM), np.array(probes, layout.PROBE)
+
+    def _terms(self, measure: Measure) -> list[Term]:
+        name = measure.name
+        if name in self._grid.network.runoff:
+            return [(1.0, self._signals.add(self._grid.network.runoff[name]), Reading.SERIES)]
+        if name in self._structures:
+            return self._structure_terms(measure.reading, self._structures[name])
+        station = self._grid.network.stations.get(name)
+        place = station.place if station else Place(name)
+        if place.chainage is None:
+            return [(1.0, self._grid.node_cells[place.name], Reading.CELL_LEVEL)]
+        if measure.reading == "flow":
+            return self._flow_terms(place.name, place.chainage)
+        points = self._grid.reach_points[place.name]
+        shares = _between(self._grid.reaches[place.name].chainages, place.chainage)
+        return [(share, points[index], Reading.POINT_LEVEL) for index, share in shares]
+
+    def _structure_terms(self, reading: str, structure: np.void) -> list[Term]:
+        link = self._links[structure["link"]]
+        if reading == "flow":
+            return [(1.0, structure["link"], Reading.LINK_FLOW)]
+        if reading == "head":
+            sides = ((1.0, link["from_cell"]), (-1.0, link["to_cell"]))
+            return [(sign, cell, Reading.CELL_LEVEL) for sign, cell in sides]
+        bays = range(structure["first_bay"], structure["last_bay"])
+        return [(1 / len(bays), bay, Reading.OPENING) for bay in bays]
+
+    def _flow_terms(self, name: str, chainage: float) -> list[Term]:
+        reach, faces = self._grid.reaches[name], self._grid.reach_faces[name]
+        positions = np.r_[reach.chainages[0], reach.face_chainages, reach.chainages[-1]]
+        terms: list[Term] = []
+        for index, share in _between(positions, chainage):
+            terms.append((share, faces[np.clip(index - 1, 0, len(faces) - 1)], Reading.LINK_FLOW))
+            if index == 0:
+                terms += _scaled(self._end_storing(name, 0), share)
+            elif index == len(positions) - 1:
+                terms += _scaled(self._end_storing(name, -1), -share)
+        return terms
+
+    def _end_storing(self, name: str, side: int) -> list[Term]:
+        """The flow that goes into storage between a reach's end and its nearest face."""
+        cell = self._grid.reach_cells[name][side]
+        node = list(self._grid.network.nodes.values())[cell]
+        if node.lake is not None:
+            return []
+        terms: list[Term] = [(1.0, cell, Reading.STORING)]
+        if node.level is None:
+            terms = [(1.0, cell, Reading.SUPPLY)]
+            for sign, end in ((1.0, "to_cell"), (-1.0, "from_cell")):
+                meeting = np.flatnonzero(self._links[end] == cell)
+                terms += [(sign, link, Reading.LINK_FLOW) for link in meeting]
+        return _scaled(
+            terms, self._grid.reaches[name].lengths[side] / self._grid.cells["length"][cell]
+        )

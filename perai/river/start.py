@@ -1,0 +1,117 @@
+"""The state that a run starts from: steady flow, or still water."""
+
+import numpy as np
+
+from perai.records.errors import ComputationError
+from perai.records.series import Floats
+from perai.river.assembly import Assembly
+from perai.river.blocks import blank_output
+from perai.river.bodies import connected
+from perai.river.engine.layout import NEVER, Forcing, Model, State, Status
+from perai.river.engine.stepping import advance
+from perai.river.first_guess import guess_steady
+
+_BATCH = 20  # steps between looks at how much still changes
+# Long steps settle most rivers at once; fast water needs ones that it can follow.
+_COURANT_NUMBERS = (1e4, 10.0, 0.6)
+_LEVEL_CHANGE = 1e-6  # m
+_FLOW_CHANGE = 1e-5  # of the greatest flow
+
+
+def start_state(assembly: Assembly, time: float) -> tuple[State, float]:
+    """The state, and the share of the flow by which it falls short of being steady."""
+    model, state = assembly.model, assembly.blank_state()
+    forcing = assembly.signals.frozen(time)
+    values = forcing.knots["y"][forcing.starts[:-1]]
+    is_boundary = state.cells["fixed"].copy()
+    levels = _given_levels(assembly)
+    levels[model.boundaries["cell"]] = values[model.boundaries["series"]]
+    unsteadiness = 0.0
+    if assembly.network.still_level is None:
+        for name, node in assembly.network.nodes.items():
+            state.cells["fixed"][assembly.grid.node_cells[name]] |= node.initial_level is not None
+        sources = model.sources
+        inflows = np.zeros(len(levels))
+        np.add.at(inflows, sources["cell"], sources["share"] * values[sources["series"]])
+        guess_steady(model, state, levels, inflows)
+        set_levels(model, state, levels)
+        unsteadiness = _settle(assembly, state, forcing)
+        state.cells["fixed"] = is_boundary
+        levels = state.cells["level"].copy()
+    set_levels(model, state, levels)
+    state.clock[["time", "step", "controlled_at", "last_switch"]] = (time, 0, -NEVER, -NEVER)
+    state.clock["wanted_step"] = state.clock["wake"] = NEVER
+    return state, unsteadiness
+
+
+def _given_levels(assembly: Assembly) -> Floats:
+    network, grid = assembly.network, assembly.grid
+    beds = grid.cells["bed"]
+    levels = beds.copy() if network.still_level is None else np.full(len(beds), network.still_level)
+    given = {
+        n: node.initial_level for n, node in network.nodes.items() if node.initial_level is not None
+    }
+    # In still water, a pool's level holds for the whole river behind it.
+    for body in connected(network, network.reaches.values()):
+        pools = {given[n] for n in body if n in given and network.nodes[n].lake is None}
+        if len(pools) == 1 and network.still_level is not None:
+            for name, reach in network.reaches.items():
+                if reach.from_node in body:
+                    levels[grid.reach_cells[name]] = next(iter(pools))
+    levels[[grid.node_cells[name] for name in given]] = list(given.values())
+    levels = np.maximum(levels, beds)
+    levels[list(grid.outside_cells.values())] = -1e6
+    return levels
+
+
+def stored_volumes(model: Model, levels: Floats) -> Floats:
+    """Each cell's volume at these levels, from the tables alone."""
+    cells, depths = model.cells, np.maximum(levels - model.cells["bed"], 0)
+    counts = cells["last_row"].astype(int) - cells["first_row"] + 1
+    is_below = model.storage["depth"] <= np.repeat(depths, counts)
+    rows = model.storage[cells["first_row"] + np.add.reduceat(is_below * 1, cells["first_row"]) - 1]
+    rise = depths - rows["depth"]
+    return rows["volume"] + rise * (rows["area"] + rise * rows["bend"])
+
+
+def set_levels(model: Model, state: State, levels: Floats) -> None:
+    cells, holds_water = state.cells, (model.cells["length"] > 0) | model.cells["is_lake"]
+    cells["level"] = cells["new_level"] = levels
+    cells["volume"] = cells["new_volume"] = stored_volumes(model, levels)
+    cells["rate"] = cells["new_rate"] = 0
+    state.links["new_flow"] = state.links["mean_flow"] = state.links["flow"]
+    state.clock["deepest"] = (levels - model.cells["bed"])[holds_water].max(initial=0)
+
+
+def _settle(assembly: Assembly, state: State, forcing: Forcing) -> float:
+    """Run with the boundaries held until nothing changes, so that the start is steady for the
+    same equations that the run uses."""
+    model, tally, output = assembly.model, assembly.blank_tally(), blank_output(assembly.model, 0)
+    state.series["cursor"] = forcing.starts[:-1]
+    # A wave of wetting moves one cell a step.
+    batches = 50 + min(len(model.cells), 2000) // 5
+    for courant in _COURANT_NUMBERS:
+        state.settings[0] = (1e6, courant, 0.1, True)
+        state.clock[["time", "wanted_step"]] = (0, 1)
+        for _ in range(batches if courant > 1 else 5 * batches):
+            levels, flows = state.cells["level"].copy(), state.links["flow"].copy()
+            status = advance(model, state, forcing, tally, output, NEVER, False, _BATCH)
+            if status == Status.FAILED:
+                place = assembly.grid.describe(state.clock["worst_cell"][0])
+                raise ComputationError(
+                    f"no steady start was found: the flow does not settle at {place}. "
+                    "Check the geometry there, or start from still water with [initial] level."
+                )
+            scale = max(np.abs(flows).max(initial=0), 1e-3)
+            filling = np.abs(state.cells["new_rate"] * state.cells["area"]).sum()
+            change = max(np.abs(state.links["flow"] - flows).max(initial=0), filling) / scale
+            if (
+                change < _FLOW_CHANGE
+                and np.abs(state.cells["level"] - levels).max() < _LEVEL_CHANGE
+            ):
+                break
+        else:
+            continue
+        break
+    advance(model, state, forcing, tally, output, -NEVER, False, 1)
+    return float(change)

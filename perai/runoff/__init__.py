@@ -1,0 +1,1 @@
+"""From rain on a catchment to flow at its outlet."""

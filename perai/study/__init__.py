@@ -1,0 +1,1 @@
+"""Running a case, and what a run leaves behind."""

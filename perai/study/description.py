@@ -1,0 +1,72 @@
+"""What summary.json says about the case itself, so that results can be read without it."""
+
+from typing import Any
+
+import numpy as np
+
+from perai.case.build.storm import Storm
+from perai.case.preparation import Prepared
+from perai.river.network import Gate, Node, Structure
+
+_CURVE_PERIODS = (1.01, 1.05, 1.1, 1.25, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000)
+
+
+def describe_case(prepared: Prepared) -> dict[str, Any]:
+    document, network = prepared.document, prepared.network
+    return {
+        "title": document.title,
+        "description": document.description,
+        "sources": document.sources.model_dump(),
+        "start": prepared.start.isoformat(),
+        "duration_h": prepared.duration / 3600,
+        "labels": prepared.labels,
+        "storm": _storm(prepared.storm) if prepared.storm else {},
+        "catchments": {
+            name: {
+                "area_km2": each.area / 1e6,
+                "effective_rain_mm": prepared.runoff[name].effective.depth,
+            }
+            for name, each in prepared.catchments.items()
+        },
+        "nodes": {name: {"type": _node_type(node)} for name, node in network.nodes.items()},
+        "reaches": {n: {"from": r.from_node, "to": r.to_node} for n, r in network.reaches.items()},
+        "structures": {
+            name: _structure(each)
+            | document.structures[name].model_dump(include={"type", "policy"}, exclude_none=True)
+            for name, each in network.structures.items()
+        },
+        "stations": {
+            name: table.model_dump(exclude_none=True, exclude={"label"})
+            for name, table in document.stations.items()
+        },
+    }
+
+
+def _node_type(node: Node) -> str:
+    if node.level is not None:
+        return "level"
+    return "outlet" if node.has_outlet else "lake" if node.lake else "junction"
+
+
+def _structure(structure: Structure) -> dict[str, Any]:
+    facts = {"from": structure.from_node, "to": structure.to_node, "sill": structure.sill}
+    if isinstance(structure, Gate):
+        facts |= {"bays": structure.bays, "max_opening": structure.max_opening}
+    return facts
+
+
+def _storm(storm: Storm) -> dict[str, Any]:
+    facts: dict[str, Any] = {"rain_mm": storm.rain.depth}
+    if (design := storm.design) is not None:
+        periods = np.union1d(_CURVE_PERIODS, [design.return_period])
+        facts |= {
+            "depth_mm": design.depth,
+            "method": design.method,
+            "return_period": design.return_period,
+            "annual_maxima_mm": design.maxima.tolist(),
+            "curve": {
+                "return_period": periods.tolist(),
+                "depth_mm": design.fit.quantile(periods).tolist(),
+            },
+        }
+    return facts

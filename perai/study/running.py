@@ -1,0 +1,74 @@
+"""One run of a case, streamed into a folder."""
+
+from collections import Counter
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from perai.case.preparation import Prepared
+from perai.records.errors import ComputationError
+from perai.river.assembly import Assembly
+from perai.river.balance import water_balance
+from perai.river.diagnostics import run_warnings
+from perai.river.simulation import Simulation
+from perai.study.columns import Columns
+from perai.study.csv_files import OperationsFile, SeriesFile
+from perai.study.description import describe_case
+from perai.study.folders import write_summary
+from perai.study.indicators import peaks_and_indicators
+from perai.study.netcdf_file import RESULTS_FORMAT, NetcdfFile
+from perai.version import __version__
+
+SERIES, OPERATIONS, DATASET = "series.csv", "operations.csv", "results.nc"
+Progress = Callable[[float], None]
+
+
+def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None) -> dict[str, Any]:
+    """Write the run's files, and return its summary. A run that fails says so in `failure`."""
+    assembly, columns = Assembly(prepared.network), Columns(prepared)
+    simulation = Simulation(assembly, prepared.duration, prepared.output_step, prepared.step)
+    movements: Counter[str] = Counter()
+    failure = ""
+    with ExitStack() as stack:
+        streams = [
+            stack.enter_context((folder / name).open("w", encoding="utf-8", newline=""))
+            for name in (SERIES, OPERATIONS)
+        ]
+        series = SeriesFile(streams[0], prepared.start, prepared.output_step, columns.names)
+        operations = OperationsFile(streams[1], prepared.start)
+        dataset = stack.enter_context(
+            closing(NetcdfFile(folder / DATASET, prepared, assembly.grid))
+        )
+        try:
+            for block in simulation.advance(prepared.duration):
+                series.write(block.times, columns.rows(block.times, block.measures))
+                operations.write(block.movements)
+                dataset.write(block)
+                movements.update(movement.structure for movement in block.movements)
+                if progress is not None:
+                    progress(block.reached / prepared.duration)
+        except ComputationError as error:
+            failure = str(error)
+        dataset.finish(simulation, not failure)
+    peaks, indicators = peaks_and_indicators(simulation, columns, movements)
+    summary = {
+        "format": RESULTS_FORMAT,
+        "perai_version": __version__,
+        "inputs_hash": prepared.inputs_hash,
+        "complete": not failure,
+        **({"failure": failure} if failure else {}),
+        "engine_seconds": simulation.engine_seconds,
+        "warnings": [*prepared.warnings, *run_warnings(simulation)],
+        "indicators": indicators,
+        "peaks": peaks,
+        "balance": water_balance(simulation),
+        "solver": {
+            "cells": len(assembly.model.cells) - len(assembly.grid.outside_cells),
+            "steps": int(simulation.tally.run["steps"][0]),
+            "longest_step_s": simulation.longest_step,
+        },
+        "case": describe_case(prepared),
+    }
+    write_summary(folder, summary)
+    return summary
