@@ -16,7 +16,7 @@ MISSING: Any = object()
 
 # Setting one of these replaces the others in its table, since they cannot stand together.
 _BOUNDARIES = ("level", "tide", "rating", "normal_slope")
-_REPLACES = {
+_REPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "storm": {
         "annual_maxima": ("depth", "rain"),
         "depth": ("annual_maxima", "rain", "method", "return_period"),

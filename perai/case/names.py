@@ -71,7 +71,7 @@ class Names:
                     context.always_fail(message, *key)
 
     def _check_references(self, context: Context) -> None:
-        references = {
+        references: dict[str, list[tuple[Key, str]]] = {
             "structures": [(("policy",), "policies")],
             "stations": [(("reach",), "reaches"), (("node",), "nodes")],
             "catchments": [

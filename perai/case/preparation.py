@@ -110,7 +110,10 @@ def _check_size(context: Context, time: TimeTable, cells: int) -> None:
         )
         context.fail(message, "time", "output_step")
     if time.step is not None and (time.duration / time.step > _MOST_STEPS or time.step < 1e-4):
-        message = f"a run can take at most {_MOST_STEPS:.0e} steps of 0.0001 s or more. Give a longer step."
+        message = (
+            f"a run can take at most {_MOST_STEPS:.0e} steps of 0.0001 s or more. "
+            "Give a longer step."
+        )
         context.fail(message, "time", "step")
 
 

@@ -24,7 +24,7 @@ def sketch(prepared: Prepared) -> Iterator[str]:
     if notes[""]:
         yield from notes[""]
     mouths = [name for name, node in network.nodes.items() if node.level or node.has_outlet]
-    leaving = {each.from_node for each in (*network.reaches.values(), *network.structures.values())}
+    leaving = {each.from_node for each in network.links.values()}
     drawn: set[str] = set()
     for root in sorted(network.nodes, key=lambda name: (name in leaving, name not in mouths)):
         if root not in drawn:
@@ -66,20 +66,22 @@ def _links(prepared: Prepared) -> dict[str, list[tuple[str, str, str]]]:
     network, links = prepared.network, defaultdict(list)
     size = default_cell_size(network)
     texts = {
-        name: f"reach, {reach.length / 1000:.3g} km, {len(reach.sections)} sections, {count_cells(reach, size)} cells"
+        name: f"reach, {reach.length / 1000:.3g} km, {len(reach.sections)} sections, "
+        f"{count_cells(reach, size)} cells"
         for name, reach in network.reaches.items()
     }
     for name, table in prepared.document.structures.items():
         policy = getattr(table, "policy", None)
         texts[name] = f"{table.type}{f', policy {policy}' if policy else ''}"
-    for name, link in (*network.structures.items(), *network.reaches.items()):
+    for name, link in network.links.items():
         links[link.to_node].append((name, link.from_node, f"↑ {name}: {texts[name]}"))
         links[link.from_node].append((name, link.to_node, f"↓ {name}: {texts[name]}"))
     return links
 
 
 def _notes(prepared: Prepared) -> dict[str, list[str]]:
-    document, notes = prepared.document, defaultdict(list)
+    document = prepared.document
+    notes: dict[str, list[str]] = defaultdict(list)
     for name, node in document.nodes.items():
         given = node.given("level", "tide", "rating", "normal_slope", "inflow", "area")
         notes[name] += ["lake" if key == "area" else key.replace("_", " ") for key in given]

@@ -48,7 +48,8 @@ class Bundle:
         self.arrays = arrays
         self.table = np.array([(a.ctypes.data, len(a), a.shape[-1]) for a in arrays], np.uint64)
         self.address = self.table.ctypes.data
-        self._numba_type_ = _bundle_type(type(arrays), tuple((a.dtype, a.ndim) for a in arrays))
+        kind: Any = type(arrays)
+        self._numba_type_ = _bundle_type(kind, tuple((a.dtype, a.ndim) for a in arrays))
 
 
 @register_model(BundleType)

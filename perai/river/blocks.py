@@ -31,7 +31,7 @@ class Block(NamedTuple):
 
 
 def rows_per_block(model: Model) -> int:
-    return max(_BLOCK_VALUES // (len(model.probes) + len(model.points) + len(model.links)), 1)
+    return max(_BLOCK_VALUES // (10 + len(model.probes) + len(model.points) + len(model.links)), 1)
 
 
 def blank_output(model: Model, rows: int) -> Output:

@@ -43,7 +43,7 @@ def _sill(model: Model, link: int) -> float:
 
 
 def _drainage_tree(model: Model, state: State, levels: Floats) -> list[tuple[int, int, int]]:
-    """(cell, the cell that it drains to, link), outward from the fixed cells, lowest sills first."""
+    """(cell, the cell it drains to, link), outward from the fixed cells, lowest sills first."""
     is_shut = np.zeros(len(model.links), dtype=bool)
     for structure in model.structures:
         openings = state.bays["opening"][structure["first_bay"] : structure["last_bay"]]

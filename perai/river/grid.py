@@ -4,6 +4,7 @@ Cells are the nodes, then the inner points of each reach, then one outside each 
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -51,7 +52,7 @@ def _row_ranges(owners: Records, counts: Integers) -> None:
     owners["first_row"] = np.cumsum(counts) - counts
 
 
-def _stack_rows(dtype: np.dtype, tables: list[tuple[Floats, ...]]) -> Records:
+def _stack_rows(dtype: np.dtype, tables: Iterable[tuple[Floats, ...]]) -> Records:
     """Each table is a tuple of columns in the order of `dtype`, for one owner or several."""
     blocks = [np.stack(np.broadcast_arrays(*columns), axis=-1).ravel() for columns in tables]
     return np.concatenate([np.empty(0), *blocks]).view(dtype)

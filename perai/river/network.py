@@ -114,3 +114,7 @@ class Network:
     stations: dict[str, Station] = field(default_factory=dict)
     still_level: float | None = None
     runoff: dict[str, Signal] = field(default_factory=dict)
+
+    @property
+    def links(self) -> dict[str, Reach | Structure]:
+        return {**self.structures, **self.reaches}

@@ -108,7 +108,7 @@ class Probes:
             terms = [(1.0, cell, Reading.SUPPLY)]
             for sign, end in ((1.0, "to_cell"), (-1.0, "from_cell")):
                 meeting = np.flatnonzero(self._links[end] == cell)
-                terms += [(sign, link, Reading.LINK_FLOW) for link in meeting]
+                terms += [(sign, int(link), Reading.LINK_FLOW) for link in meeting]
         return _scaled(
             terms, self._grid.reaches[name].lengths[side] / self._grid.cells["length"][cell]
         )

@@ -20,7 +20,6 @@ class ReachGrid:
     chainages: Floats
     beds: Floats
     bank_heights: Floats
-    top_heights: Floats
     lengths: Floats
     volumes: Quadratics
     face_beds: Floats
@@ -89,12 +88,10 @@ def cut_reach(reach: Reach, default_size: float) -> ReachGrid:
     beds = survey.bed_at(chainages)
     lengths, volumes = _cells(survey, chainages, beds)
     banks = [section.shape.bank_height for section in reach.sections]
-    tops = [section.shape.top_height for section in reach.sections]
     return ReachGrid(
         chainages,
         beds,
         _heights(survey, chainages, banks),
-        _heights(survey, chainages, tops),
         lengths,
         volumes,
         *_faces(survey, chainages, beds),

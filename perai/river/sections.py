@@ -95,8 +95,7 @@ class Survey:
 
     @property
     def top_height(self) -> float:
-        lowest = int(np.argmin(self.heights))
-        return float(min(self.heights[: lowest + 1].max(), self.heights[lowest:].max()))
+        return float(min(self.heights[0], self.heights[-1]))
 
     @property
     def bank_height(self) -> float:
@@ -104,7 +103,7 @@ class Survey:
         edges = np.append(self._part_starts(), len(self.offsets) - 1)
         part = min(int(np.searchsorted(edges, lowest, side="right")), len(edges) - 1)
         left = self.heights[edges[part - 1] : lowest + 1].max()
-        return float(min(left, self.heights[lowest : edges[part] + 1].max())) or self.top_height
+        return float(min(left, self.heights[lowest : edges[part] + 1].max())) or np.inf
 
     def _part_starts(self) -> np.ndarray:
         count = len(self.offsets) - 1

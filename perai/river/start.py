@@ -27,7 +27,7 @@ def start_state(assembly: Assembly, time: float) -> tuple[State, float]:
     levels = _given_levels(assembly)
     levels[model.boundaries["cell"]] = values[model.boundaries["series"]]
     unsteadiness = 0.0
-    if assembly.network.still_level is None:
+    if assembly.network.still_level is None and len(levels):
         for name, node in assembly.network.nodes.items():
             state.cells["fixed"][assembly.grid.node_cells[name]] |= node.initial_level is not None
         sources = model.sources

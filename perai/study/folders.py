@@ -83,7 +83,10 @@ def staging(folder: Path, names: Collection[str]) -> Iterator[Path]:
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
     except OSError as error:
-        message = f"the results cannot be written: {error.strerror}. Close any that are open, or choose another --out."
+        message = (
+            f"the results cannot be written: {error.strerror}. "
+            "Close any that are open, or choose another --out."
+        )
         raise InputError(Fault(message, str(folder))) from None
 
 

@@ -47,7 +47,8 @@ def _on_reach(reaches: dict[str, Reach], name: str, chainage: float) -> float:
     first, last = reaches[name].sections[0].chainage, reaches[name].sections[-1].chainage
     if not first - 1e-6 <= chainage <= last + 1e-6:
         raise InputError(
-            f"chainage {chainage:g} m is not on reach {name}. Give one from {first:g} to {last:g} m."
+            f"chainage {chainage:g} m is not on reach {name}. "
+            f"Give one from {first:g} to {last:g} m."
         )
     return min(max(chainage, first), last)
 

@@ -25,6 +25,8 @@ def build_sections(context: Context, reach: ReachTable) -> tuple[Section, ...]:
                 context, reach, read_table(context.path(reach.sections)), overhangs
             )
         else:
+            if reach.manning is None and all(table.manning is None for table in reach.sections):
+                _manning(context, reach, None)
             for index, table in enumerate(reach.sections):
                 with context.at(index):
                     sections.append(_section(table, _manning(context, reach, table), overhangs))

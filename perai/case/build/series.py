@@ -50,7 +50,8 @@ def build_series(context: Context, table: SeriesTable, unit: str) -> Series:
         series = Series(times, _amounts([value for _, value in table.pairs], table.unit, unit))
         if context.has_clock and (times[0] > 1e-6 or times[-1] < context.duration - 1e-6):
             raise InputError(
-                f"this covers {times[0] / 3600:g} to {times[-1] / 3600:g} h, but the run needs 0 to "
+                f"this covers {times[0] / 3600:g} to {times[-1] / 3600:g} h, but the run "
+                "needs 0 to "
                 f"{context.duration / 3600:g} h. Add pairs to cover it, or shorten the run."
             )
     else:

@@ -51,9 +51,9 @@ def tally_step(model: Model, state: State, tally: Tally) -> None:
     for index in range(len(model.faces)):
         motion, record = state.faces[index], tally.faces[index]
         inertia = motion.new_velocity * motion.new_velocity * motion.width
-        if inertia > record.peak_froude_squared * GRAVITY * motion.new_area:
-            if motion.depth > _LEAST_FROUDE_DEPTH:
-                record.peak_froude_squared = inertia / (GRAVITY * motion.new_area)
+        is_deep = motion.depth > _LEAST_FROUDE_DEPTH
+        if is_deep and inertia > record.peak_froude_squared * GRAVITY * motion.new_area:
+            record.peak_froude_squared = inertia / (GRAVITY * motion.new_area)
     for index in range(len(model.structures)):
         structure, record = model.structures[index], tally.structures[index]
         volume = step * state.links[structure.link].new_mean_flow
@@ -105,7 +105,7 @@ def commit(state: State) -> None:
     for motion in state.faces:
         motion.acceleration = (motion.new_velocity - motion.velocity) * per_step + motion.advection
         motion.velocity, motion.area = motion.new_velocity, motion.new_area
-        motion.old_depth = motion.depth
+        motion.old_depth, motion.old_width = motion.depth, motion.width
     for held in state.structures:
         held.jumped = False
     for bay in state.bays:

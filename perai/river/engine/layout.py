@@ -118,7 +118,8 @@ LINK_STATE = _record(
     "flow new_flow mean_flow new_mean_flow weight guessed_flow from_slope to_slope",
 )
 FACE_STATE = _record(
-    "velocity new_velocity acceleration advection slope area new_area width depth old_depth"
+    "velocity new_velocity acceleration advection slope area new_area width old_width depth "
+    "old_depth"
     " guessed_velocity from_slope to_slope from_brink to_brink",
     "row",
 )

@@ -114,19 +114,19 @@ def _face_depth(upwind: float, centred: float, drop: float, velocity: float) -> 
 
 
 @kernel
-def _brink(bed: float, depth: float, velocity: float) -> tuple[float, float, float]:
+def _brink(bed: float, depth: float, velocity: float, power: float) -> tuple[float, float, float]:
     """The lowest level that a reach can feel at its end: it passes critical depth and falls.
 
-    Returns that level with the head needed to reach critical speed added, its rate of change
-    with speed, and the critical level itself.
+    The section is taken as A ∝ h^power. Returns that level with the head needed to reach critical
+    speed added, its rate of change with speed, and the critical level itself.
     """
-    froude_squared = velocity * velocity / (GRAVITY * depth)
+    froude_squared = power * velocity * velocity / (GRAVITY * depth)
     if froude_squared >= 1.0:
         return bed + depth, 0.0, bed + depth
-    critical = depth * froude_squared ** (1.0 / 3.0)
+    critical = depth * froude_squared ** (1.0 / (2.0 * power + 1.0))
     head = velocity * velocity / (2.0 * GRAVITY)
-    rate = (critical - 2.0 * head) / max(abs(velocity), 1e-6)
-    return bed + 1.5 * critical - head, rate, bed + critical
+    rate = (critical / power - 2.0 * head) / max(abs(velocity), 1e-6)
+    return bed + critical * (1.0 + 0.5 / power) - head, rate, bed + critical
 
 
 @inlined
@@ -167,7 +167,8 @@ def _linearise_face(model: Model, state: State, index: int, step: float, weight:
         end_bed = face.to_bed if forward else face.from_bed
         if lower < end_bed + upper - sill:
             approach = motion.old_depth if motion.old_depth > 0.0 else upper - sill
-            brink, rate, critical = _brink(end_bed, min(approach, upper - sill), velocity)
+            power = min(max(approach * motion.old_width / (motion.area + 1e-30), 1.0), 3.0)
+            brink, rate, critical = _brink(end_bed, min(approach, upper - sill), velocity, power)
             if lower <= brink:
                 lower, fall_rate, feels_lower = brink, rate, 0.0
                 if forward:

@@ -1,4 +1,4 @@
-"""Look-ups in the geometry tables. Each starts from the last row used, which is nearly always right."""
+"""Look-ups in the geometry tables. Each starts from the last row used, usually the right one."""
 
 import math
 
