@@ -85,8 +85,8 @@ def _highest_level(run: RunData) -> str:
     if low == high:
         found = f"Levels are steady, at {high} m at {run.label(name)}."
     else:
-        most = " most" * (len(peaks) > 1)
-        found = f"The level varies{most} at {run.label(name)}, from {low} m to {high} m."
+        most = ", the widest range" * (len(peaks) > 1)
+        found = f"The level at {run.label(name)} is between {low} m and {high} m{most}."
     return f"{found} The case gives no flood levels to judge by."
 
 

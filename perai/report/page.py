@@ -1,7 +1,7 @@
 """The parts from which every report is put together, and the page that holds them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -95,7 +95,7 @@ class Notice:
     """A box that should not be missed: lists of statements, each under a heading."""
 
     title: str
-    groups: dict[str, Sequence[str]]
+    groups: Mapping[str, Sequence[str]]
     warning: bool = False
 
 

@@ -58,7 +58,7 @@ def profile_figures(run: RunData) -> list[Figure]:
         return []
     caption = (
         "The highest water is the peak at each point, not the surface at any one moment."
-        " A bank is the lower of a section's two."
+        " The bank drawn is the lower one."
     )
     figures = [Figure("Long profile", caption, [_panel(run, reaches, found[0], half=False)])]
     if branches := found[1:]:
@@ -85,7 +85,8 @@ def _chained(
 ) -> tuple[Profile, list[Mark]]:
     """The first reach keeps its chainage, and the rest count on from it."""
     at = next(float(reaches[link.name].distance[0]) for link in route if link.name in reaches)
-    parts, marks, shifts, nodes = [], [], {}, {}
+    parts, marks, shifts = [], [], {}
+    nodes: dict[str, float] = {}
     for link in route:
         nodes.setdefault(link.start, at)
         if (reach := reaches.get(link.name)) is None:
@@ -162,12 +163,20 @@ def _draw_marks(run: RunData, chart: Chart, marks: list[Mark]) -> int:
                 weight = "bold" if mark.is_structure else "normal"
                 axes.text(middle, y, name, transform=axes.transAxes, ha="center", weight=weight)
                 break
-    top = 1 - sum(map(bool, rows)) * _ROW_HEIGHT / tall
+    top = 1 - (sum(map(bool, rows)) + 0.3) * _ROW_HEIGHT / tall
     axes.set_ylim(low, low + (high - low) / top)
     for mark in marks:
         colour, width, dashes = (INK, 2.4, ()) if mark.is_structure else (GREY, 0.9, (1.0, 1.5))
         pattern = (0, dashes) if dashes else "-"
-        axes.plot([mark.distance] * 2, [low, high], c=colour, lw=width, ls=pattern, clip_on=False)
+        axes.plot(
+            [mark.distance] * 2,
+            [low, high],
+            c=colour,
+            lw=width,
+            ls=pattern,
+            clip_on=False,
+            solid_capstyle="butt",
+        )
         if not mark.is_structure:
             chart.key(Key("Station", colour, "line", dashes))
     return sum(map(len, rows))

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from perai.report import findings, river_figures, run_tables, storm_figures
-from perai.report.page import Page, Section
+from perai.report.page import Block, Page, Section
 from perai.report.profile_figures import profile_figures
 from perai.report.run_data import RunData, Trace
 from perai.report.wording import counted, duration
@@ -20,7 +20,7 @@ def write_run_report(results: Results, path: Path) -> None:
 
 
 def _sections(run: RunData) -> list[Section]:
-    summary = [
+    summary: list[Block | None] = [
         findings.headline(run),
         findings.sources(run),
         run_tables.level_table(run),

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from perai.report.page import Cell, Table, number, table
 from perai.report.river_figures import places
 from perai.report.run_data import RunData
-from perai.report.wording import TimeUnit, fixed
+from perai.report.wording import TimeUnit, fixed, significant
 
 MOST_MOVEMENTS = 200
 _UNDATED = datetime(2000, 1, 1)  # the start of a case that gives none
@@ -37,6 +37,8 @@ def level_table(run: RunData) -> Table | None:
         freeboard = run.indicators.get(f"{name}.freeboard_m")
         hours = run.indicators.get(f"{name}.hours_flooded")
         floods = freeboard is not None and freeboard < 0
+        # A station that only just floods would otherwise show a freeboard of 0.00.
+        fine = 3 if freeboard and abs(freeboard) < 0.005 else decimals
         rows.append(
             [
                 Cell(run.label(name), alert=floods),
@@ -44,7 +46,7 @@ def level_table(run: RunData) -> Table | None:
                 _elapsed(run, peak["max_at_h"]),
                 _clock(run, peak["max_at_h"]),
                 number(run.case["stations"].get(name, {}).get("flood_level"), decimals),
-                number(freeboard, decimals, alert=floods),
+                number(freeboard, fine, alert=floods),
                 number(hours and hours / unit.hours, 1, alert=floods),
             ]
         )
@@ -64,6 +66,13 @@ def _volume_unit(largest: float) -> tuple[str, float, int | None]:
     return "m³", 1.0, 0 if largest >= 1000 else None
 
 
+def _volume(volume: float, size: float, decimals: int | None) -> Cell:
+    """A small volume beside large ones, such as the sea that a gate lets in, still shows."""
+    if size > 1 and 1 <= abs(volume) < size / 2000:
+        return number(volume / size, 6)
+    return number(volume / size, decimals)
+
+
 def structure_table(run: RunData) -> Table | None:
     found = run.indicators
     names = [name for name in run.case["structures"] if f"{name}.peak_flow_m3s" in found]
@@ -80,7 +89,7 @@ def structure_table(run: RunData) -> Table | None:
                 number(found[f"{name}.peak_flow_m3s"]),
                 number(found.get(f"{name}.movements"), 0),
                 number(found.get(f"{name}.travel_m"), 1),
-                *(number(volume / size, decimals) for volume in volumes[name]),
+                *(_volume(volume, size, decimals) for volume in volumes[name]),
             ]
         )
     headings = ["Structure", "Type", "Peak flow | m³/s", "Movements", "Travel | m"]
@@ -100,7 +109,7 @@ def catchment_table(run: RunData) -> Table | None:
             number(facts["effective_rain_mm"], 1),
             number(run.peaks[f"{name}.flow_m3s"]["max"]),
             _elapsed(run, run.peaks[f"{name}.flow_m3s"]["max_at_h"]),
-            number(volumes[name] / size, decimals),
+            _volume(volumes[name], size, decimals),
         ]
         for name, facts in catchments.items()
     ]
@@ -123,15 +132,15 @@ def balance_table(run: RunData) -> Table | None:
     }
     unit, size, decimals = _volume_unit(max(map(abs, terms.values())))
     rows: list[list[Cell | str]] = [
-        [term, number(volume / size, decimals)]
+        [term, _volume(volume, size, decimals)]
         for term, volume in terms.items()
         if volume or term.startswith("Stored")
     ]
     percent = 100 * balance["relative_error"]
     error = "less than 0.0001" if percent < 1e-4 else fixed(percent, 4)
     note = f"The balance closes to {error}% of the water moved."
-    if shortfall := round(balance["shortfall_m3"] / size, 3):
-        note += f" Withdrawals fell short by {number(shortfall, decimals).text} {unit}."
+    if (shortfall := significant(balance["shortfall_m3"])) != "0":
+        note += f" Withdrawals fell short by {shortfall} m³."
     return table("Water balance", ["Term", f"Volume | {unit}"], rows, note)
 
 

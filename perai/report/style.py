@@ -99,7 +99,7 @@ class Chart:
         self.keys: list[Key] = []
         for axis, label, bins, place in (
             (self.axes.xaxis, x_label, 5 if half else 8, (0.5, -0.28 / tall)),
-            (self.axes.yaxis, y_label, 5 if tall > 1.3 else 4, (-0.54 / wide, 0.5)),
+            (self.axes.yaxis, y_label, max(round(3.4 * tall), 4), (-0.54 / wide, 0.5)),
         ):
             axis.set_label_text(label)
             axis.set_label_coords(*place)
