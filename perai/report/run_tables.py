@@ -15,8 +15,13 @@ def is_dated(run: RunData) -> bool:
     return run.start.replace(tzinfo=None) != _UNDATED
 
 
+def _time_unit(run: RunData) -> TimeUnit:
+    """Years suit an axis, but are too coarse to say when something happened."""
+    return run.unit if run.unit.hours <= 24 else TimeUnit("days", 24)
+
+
 def _elapsed(run: RunData, hours: float, decimals: int = 1) -> Cell:
-    return number(hours / run.unit.hours, decimals + (run.unit.hours > 1))
+    return number(hours / _time_unit(run).hours, decimals + (run.unit.hours > 1))
 
 
 def _clock(run: RunData, hours: float) -> Cell:
@@ -51,7 +56,7 @@ def level_table(run: RunData) -> Table | None:
             ]
         )
     noun = "Station" if run.case["stations"] else "Node"
-    headings = [noun, "Peak level | m", f"Time of peak | {run.unit.symbol}", "Date of peak"]
+    headings = [noun, "Peak level | m", f"Time of peak | {_time_unit(run).symbol}", "Date of peak"]
     headings += ["Flood level | m", "Freeboard | m", f"Time flooded | {unit.symbol}"]
     note = "Peaks come from every solver step, so they can exceed the values in series.csv."
     if any(key.endswith(".freeboard_m") for key in run.indicators):
@@ -114,7 +119,7 @@ def catchment_table(run: RunData) -> Table | None:
         for name, facts in catchments.items()
     ]
     headings = ["Catchment", "Area | km²", "Effective rain | mm", "Peak flow | m³/s"]
-    headings += [f"Time of peak | {run.unit.symbol}", f"Volume | {unit}"]
+    headings += [f"Time of peak | {_time_unit(run).symbol}", f"Volume | {unit}"]
     return table("Catchments", headings, rows, "Flows and volumes include base flow.")
 
 
@@ -162,5 +167,5 @@ def gate_log(run: RunData) -> Table | None:
     note = "The same movements are in operations.csv."
     if len(log) > len(rows):
         note = f"The first {len(rows)} of {len(log):,} movements; operations.csv has them all."
-    headings = [f"Time | {run.unit.symbol}", "Date", "Gate", "From | m", "To | m", "Rule"]
+    headings = [f"Time | {_time_unit(run).symbol}", "Date", "Gate", "From | m", "To | m", "Rule"]
     return table("", headings, rows, note)
