@@ -1,3 +1,3 @@
-from perai.cli import main
+from perai.cli import launch
 
-main()
+launch()

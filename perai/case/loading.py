@@ -19,6 +19,7 @@ _LARGEST_FILE = 50_000_000
 _DEEPEST_NESTING = 12
 _MOST_BASES = 8
 _HINTS = (
+    ("\xa0", "Replace its no-break spaces with ordinary ones."),
     (r"[“”‘’]", 'Use straight quotes (").'),
     (r'"[^"]*\\', "Write paths with /, or in 'single quotes'."),
     (r"=\s*-?\d+,\d+\s*(#|$)", "Numbers take a decimal point."),

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from perai.case.keys import MISSING, Key, child, lookup
-from perai.case.schema.document import NAMED_GROUPS, Document
+from perai.case.schema.document import FORMAT, NAMED_GROUPS, Document
 from perai.records.errors import suggest
 
 _WANTED = {
@@ -120,6 +120,8 @@ def _message(detail: ErrorDetails, data: dict[str, Any], key: Key) -> str:
         return f"{shown} is too short. Give every value of the entry."
     if kind in ("missing", "union_tag_not_found"):
         return "this is needed, but missing. Add it."
+    if kind == "literal_error" and key == ("format",):
+        return f"{shown} is not a known format. Write format = {FORMAT}, without quotes."
     if kind in ("literal_error", "union_tag_invalid"):
         listed = context.get("expected") or context["expected_tags"]
         choices = [each.strip(" '") for each in listed.replace(" or ", ",").split(",")]

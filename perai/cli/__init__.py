@@ -1,5 +1,7 @@
 """The `perai` command. Each command imports what it needs itself, so that help is instant."""
 
+import atexit
+import gc
 import io
 import signal
 import sys
@@ -36,6 +38,14 @@ def _perai(
     ] = False,
 ) -> None:
     """From rain gauge to gate rule: design storms, runoff, tidal rivers and barrages."""
+
+
+def launch() -> None:
+    """The installed command."""
+    # A command's objects nearly all live to its end, so looking for garbage mostly wastes time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    main()
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -1,7 +1,13 @@
 """The astronomical tide from its harmonic constituents."""
 
+import sys
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +20,18 @@ _NODAL_INTERVAL = 10 * _DAY
 _DEFAULT_LATITUDE = 45.0
 
 
-def constituent_names() -> list[str]:
-    from utide import ut_constants
+@cache
+def _harmonics() -> Any:
+    """utide's prediction module, without the second that its fitting code takes to import."""
+    package = ModuleType("_utide_prediction")
+    package.__path__ = list(find_spec("utide").submodule_search_locations)  # type: ignore
+    sys.modules[package.__name__] = package
+    return import_module(f"{package.__name__}.harmonics")
 
-    return [str(name) for name in ut_constants.const.name if name != "Z0"]
+
+def constituent_names() -> list[str]:
+    """In utide's order."""
+    return [str(name) for name in _harmonics().const.name]
 
 
 def predict_tide(
@@ -31,11 +45,9 @@ def predict_tide(
     utide gives the astronomical argument V and the nodal corrections f and u. They are costly and
     drift over years, so they are taken every ten days and interpolated.
     """
-    from utide import constit_index_dict, ut_constants
-    from utide.harmonics import FUV
-
-    indices = np.array([constit_index_dict[name] for name in constituents], dtype=int)
-    speeds = 2 * np.pi * ut_constants.const.freq[indices] / 3600
+    harmonics, names = _harmonics(), constituent_names()
+    indices = np.array([names.index(name) for name in constituents], dtype=int)
+    speeds = 2 * np.pi * harmonics.const.freq[indices] / 3600
     phasors = np.array(
         [size * np.exp(-1j * np.radians(lag)) for size, lag in constituents.values()]
     )
@@ -46,7 +58,9 @@ def predict_tide(
         first, last = np.floor(times[0] / _NODAL_INTERVAL), np.ceil(times[-1] / _NODAL_INTERVAL)
         knots = np.arange(first, last + 1) * _NODAL_INTERVAL
         days = first_day + knots / _DAY
-        factors, shifts, arguments = FUV(days, days[0], indices, usable_latitude, [False] * 4)
+        factors, shifts, arguments = harmonics.FUV(
+            days, days[0], indices, usable_latitude, [False] * 4
+        )
         slow = factors * np.exp(2j * np.pi * (shifts + arguments) - 1j * np.outer(knots, speeds))
         total = np.full(len(times), mean, dtype=float)
         for speed, drifting in zip(speeds, (slow * phasors).T, strict=True):
