@@ -15,12 +15,17 @@ Key = tuple[str | int, ...]
 MISSING: Any = object()
 
 # Setting one of these replaces the others in its table, since they cannot stand together.
-_BOUNDARIES = ("level", "tide", "rating", "normal_slope")
+_BOUNDARIES = ("level", "tide", "rating", "normal_slope", "outfall")
 _REPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "storm": {
         "annual_maxima": ("depth", "rain"),
         "depth": ("annual_maxima", "rain", "method", "return_period"),
         "rain": ("annual_maxima", "depth", *DESIGN_KEYS),
+    },
+    "initial": {
+        "level": ("dry", "restart"),
+        "dry": ("level", "restart"),
+        "restart": ("level", "dry"),
     },
     "structures": {"policy": ("opening",), "opening": ("policy",)},
     "nodes": {name: tuple(set(_BOUNDARIES) - {name}) for name in _BOUNDARIES},
@@ -75,7 +80,7 @@ def plain(value: Any) -> Any:
 
 
 def _make_room(table: dict[str, Any], key: Key) -> None:
-    if len(key) == (2 if key[0] == "storm" else 3):
+    if len(key) == (2 if key[0] in ("storm", "initial") else 3):
         for replaced in _REPLACES.get(str(key[0]), {}).get(str(key[-1]), ()):
             table.pop(replaced, None)
 

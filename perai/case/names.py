@@ -22,6 +22,14 @@ def _one(group: str) -> str:
     return _SINGULAR.get(group, group[:-1])
 
 
+def _mentions_salt(data: Any) -> bool:
+    if isinstance(data, dict):
+        return bool(data.keys() & {"salinity", "initial_salinity"}) or _mentions_salt(
+            list(data.values())
+        )
+    return isinstance(data, list) and any(map(_mentions_salt, data))
+
+
 class Names:
     def __init__(self, data: dict[str, Any]) -> None:
         self._data = data
@@ -44,8 +52,12 @@ class Names:
     def vocabulary(self) -> Vocabulary:
         things = {_one(group): self.known(group) for group in NAMED_GROUPS}
         structures, stations = self.tables["structures"], self.tables["stations"]
-        things["gate"] = [name for name, table in structures.items() if table.get("type") != "weir"]
+        things["gate"] = [
+            name for name, table in structures.items() if table.get("type") not in ("weir", "bank")
+        ]
         things["station on a reach"] = [name for name in stations if "node" not in stations[name]]
+        if _mentions_salt(self._data):
+            things |= {"node with salt": self.nodes, "station with salt": list(stations)}
         return Vocabulary(things)
 
     def check(self, context: Context) -> None:
@@ -72,7 +84,7 @@ class Names:
 
     def _check_references(self, context: Context) -> None:
         references: dict[str, list[tuple[Key, str]]] = {
-            "structures": [(("policy",), "policies")],
+            "structures": [(("policy",), "policies"), (("reach",), "reaches")],
             "stations": [(("reach",), "reaches"), (("node",), "nodes")],
             "catchments": [
                 (("outlet",), "nodes"),

@@ -9,18 +9,19 @@ from pathlib import Path
 from perai.case.build.catchments import build_catchment
 from perai.case.build.context import Context
 from perai.case.build.network import build_network
+from perai.case.build.restart import Restart, read_restart
 from perai.case.build.storm import Storm, build_storm, dry_weather
-from perai.case.loading import Case
+from perai.case.loading import Case, shown_path
 from perai.case.names import Names
 from perai.case.schema.document import NAMED_GROUPS, Document, TimeTable
 from perai.case.validation import validate
 from perai.records.errors import InputError
 from perai.river.grid import cell_count
 from perai.river.network import Network
+from perai.river.simulation import MOST_STEPS, Timing
 from perai.runoff.catchment import Catchment, Runoff
 
 _LONGEST_RUN = 1000 * 365.25 * 86400
-_MOST_STEPS = 2e9
 _MOST_ROWS = 2e7
 _MOST_VALUES = 2.5e9  # 20 GB
 _OUTPUT_STEPS = (86400, 21600, 3600, 1800, 600, 300, 60, 10, 1, 0.1, 0.01)
@@ -32,16 +33,15 @@ class Prepared:
 
     document: Document
     start: datetime
-    duration: float
-    output_step: float
-    step: float | None
+    timing: Timing
+    restart: Restart | None
     storm: Storm | None
     catchments: dict[str, Catchment]
     runoff: dict[str, Runoff]
     network: Network
     warnings: list[str]
     inputs_hash: str
-    files: list[Path]
+    shown_path: str
 
     @property
     def labels(self) -> dict[str, str]:
@@ -58,7 +58,10 @@ def prepare(case: Case) -> Prepared:
     names.check(context)
     if document.time is None:
         context.fail('the length of the run is missing. Add [time] with duration = "48 h".', "time")
-    storm = None
+    storm = restart = None
+    if document.initial.restart is not None:
+        with context.at("initial", "restart"):
+            restart = read_restart(context, document.initial.restart)
     if document.storm is not None:
         with context.at("storm"):
             storm = build_storm(context, document.storm)
@@ -80,16 +83,20 @@ def prepare(case: Case) -> Prepared:
     return Prepared(
         document,
         context.start,
-        context.duration,
-        _output_step(document.time),
-        document.time.step,
+        Timing(
+            context.duration,
+            _output_step(document.time),
+            document.time.step,
+            document.time.scheme == "explicit",
+        ),
+        restart,
         storm,
         catchments,
         runoff,
         network,
         list(dict.fromkeys(context.warnings)),
         _inputs_hash(case, context.files),
-        [case.path, *context.files.values()],
+        shown_path(case),
     )
 
 
@@ -109,9 +116,9 @@ def _check_size(context: Context, time: TimeTable, cells: int) -> None:
             f"{_MOST_ROWS:.0e} rows and 20 GB. Give a longer output_step."
         )
         context.fail(message, "time", "output_step")
-    if time.step is not None and (time.duration / time.step > _MOST_STEPS or time.step < 1e-4):
+    if time.step is not None and (time.duration / time.step > MOST_STEPS or time.step < 1e-4):
         message = (
-            f"a run can take at most {_MOST_STEPS:.0e} steps of 0.0001 s or more. "
+            f"a run can take at most {MOST_STEPS:.0e} steps of 0.0001 s or more. "
             "Give a longer step."
         )
         context.fail(message, "time", "step")

@@ -11,7 +11,7 @@ _WIDEST_INDENT = 60
 
 def sketch(prepared: Prepared) -> Iterator[str]:
     network, storm = prepared.network, prepared.storm
-    yield f"{prepared.duration / 3600:g} h from {prepared.start.isoformat(sep=' ')}"
+    yield f"{prepared.timing.duration / 3600:g} h from {prepared.start.isoformat(sep=' ')}"
     if storm is not None and storm.design is not None:
         design = storm.design
         yield (
@@ -72,7 +72,11 @@ def _links(prepared: Prepared) -> dict[str, list[tuple[str, str, str]]]:
     }
     for name, table in prepared.document.structures.items():
         policy = getattr(table, "policy", None)
-        texts[name] = f"{table.type}{f', policy {policy}' if policy else ''}"
+        texts[name] = (
+            f"bank along {table.reach}"
+            if table.type == "bank"
+            else f"{table.type}{f', policy {policy}' if policy else ''}"
+        )
     for name, link in network.links.items():
         links[link.to_node].append((name, link.from_node, f"↑ {name}: {texts[name]}"))
         links[link.from_node].append((name, link.to_node, f"↓ {name}: {texts[name]}"))
@@ -83,7 +87,7 @@ def _notes(prepared: Prepared) -> dict[str, list[str]]:
     document = prepared.document
     notes: dict[str, list[str]] = defaultdict(list)
     for name, node in document.nodes.items():
-        given = node.given("level", "tide", "rating", "normal_slope", "inflow", "area")
+        given = node.given("level", "tide", "rating", "normal_slope", "outfall", "inflow", "area")
         notes[name] += ["lake" if key == "area" else key.replace("_", " ") for key in given]
     for name, catchment in document.catchments.items():
         outlet = catchment.outlet

@@ -60,6 +60,8 @@ def _show(summary: dict[str, Any]) -> None:
         "peak_level_m": ("Peak level (m)", ".2f"),
         "freeboard_m": ("Freeboard (m)", ".2f"),
         "hours_flooded": ("Flooded (h)", ".1f"),
+        "peak_salinity_psu": ("Peak salinity (psu)", ".2f"),
+        "hours_salty": ("Too salty (h)", ".1f"),
     }
     table("stations", "Station", station_columns)
     table("structures", "Structure", peak_flow | {"movements": ("Movements", "d")})

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from itertools import islice
 from pathlib import Path
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -54,9 +55,11 @@ class Table:
     def header_error(self, message: str) -> InputError:
         return InputError(Fault(message, self.file, self.header_line))
 
-    def refuse(self, problems: Iterable[tuple[int, str]]) -> None:
+    def refuse(self, problems: Iterable[tuple[SupportsIndex, str]]) -> None:
         """Raise the first few of these rows' problems together, if there are any."""
-        faults = [self.fault(row, message) for row, message in islice(problems, MAX_FAULTS + 1)]
+        faults = [
+            self.fault(int(row), message) for row, message in islice(problems, MAX_FAULTS + 1)
+        ]
         if len(faults) > MAX_FAULTS:
             faults[-1] = Fault("there are more faults like these further down.", self.file)
         if faults:

@@ -2,6 +2,7 @@
 
 from perai.report.page import Headline, Notice
 from perai.report.run_data import RunData
+from perai.report.salt_parts import salt_sentence
 from perai.report.wording import brief, counted, duration, fixed, listed
 
 _MOST_NAMED, _MOST_WARNINGS = 4, 50
@@ -13,6 +14,7 @@ def headline(run: RunData) -> Headline:
         f"The run stopped early, and these results are incomplete. {failure}" if failure else "",
         _storm(run),
         _flooding(run) or _highest_level(run),
+        salt_sentence(run),
         _structures(run) or _runoff(run),
     ]
     if warnings := run.summary["warnings"]:

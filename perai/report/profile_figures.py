@@ -51,6 +51,7 @@ def profile_figures(run: RunData) -> list[Figure]:
     links = [
         Link(name, facts["from"], facts["to"], lengths.get(name, 0.0))
         for name, facts in (run.case["reaches"] | run.case["structures"]).items()
+        if "reach" not in facts  # a bank lies along a route, not in it
     ]
     mouths = {n for n, node in run.case["nodes"].items() if node["type"] in ("level", "outlet")}
     found = list(islice(routes(links, mouths), 1 + MOST_BRANCHES))

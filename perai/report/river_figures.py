@@ -41,7 +41,7 @@ def drawn_structures(run: RunData) -> list[str]:
 
 def structure_columns(run: RunData, name: str) -> list[str]:
     facts = run.case["structures"][name]
-    levels = [f"{facts[side]}.level_m" for side in ("from", "to")]
+    levels = [f"{facts[side]}.level_m" for side in ("from", "to")][("reach" in facts) :]
     return [c for c in (*levels, f"{name}.opening_m", f"{name}.flow_m3s") if c in run.peaks]
 
 
@@ -49,7 +49,8 @@ def structure_charts(run: RunData, traces: dict[str, Trace], name: str) -> list[
     facts = run.case["structures"][name]
     levels = time_chart(run, "Level (m)", height=2.1, last=False)
     for side, colour, dashes in (("from", BLUE, ()), ("to", ORANGE, DASHED)):
-        if (trace := traces.get(f"{facts[side]}.level_m")) is not None:
+        is_along_reach = side == "from" and "reach" in facts
+        if not is_along_reach and (trace := traces.get(f"{facts[side]}.level_m")) is not None:
             draw(levels, trace, run.label(facts[side]), colour, dashes)
     low, high = levels.axes.get_ylim()
     # A sill far below the water would only flatten the levels.
@@ -80,8 +81,10 @@ def structure_figures(run: RunData, traces: dict[str, Trace]) -> list[Figure | s
         if facts.get("bays", 1) > 1:
             opening += f" (the mean of {facts['bays']} bays)"
         caption = (
-            f"The level on each side{opening} and the flow, which is positive from"
-            f" {run.label(facts['from'])} to {run.label(facts['to'])}.{thinning_note(run)}"
+            f"The level {'behind the bank' if 'reach' in facts else 'on each side'}{opening} "
+            "and the"
+            f" flow, which is positive from {run.label(facts.get('reach', facts['from']))} to "
+            f"{run.label(facts['to'])}.{thinning_note(run)}"
         )
         panels = [chart.panel() for chart in structure_charts(run, traces, name)]
         figures.append(Figure(run.label(name), caption, panels))

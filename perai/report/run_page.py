@@ -2,7 +2,14 @@
 
 from pathlib import Path
 
-from perai.report import findings, river_figures, run_tables, storm_figures
+from perai.report import (
+    diagnostic_tables,
+    findings,
+    river_figures,
+    run_tables,
+    salt_parts,
+    storm_figures,
+)
 from perai.report.page import Block, Page, Section
 from perai.report.profile_figures import profile_figures
 from perai.report.run_data import RunData, Trace
@@ -24,6 +31,7 @@ def _sections(run: RunData) -> list[Section]:
         findings.headline(run),
         findings.sources(run),
         run_tables.level_table(run),
+        salt_parts.salt_table(run),
         run_tables.structure_table(run),
         run_tables.catchment_table(run),
         run_tables.balance_table(run),
@@ -38,13 +46,16 @@ def _sections(run: RunData) -> list[Section]:
         Section("Storm", [frequency, storm_figures.runoff_figure(run, traces)]),
         Section("Structures", river_figures.structure_figures(run, traces)),
         Section("Water levels", [river_figures.level_figure(run, traces), *profile_figures(run)]),
+        Section("Salinity", [salt_parts.salt_figure(run, traces)]),
         Section("Gate log", [run_tables.gate_log(run)]),
+        Section("Solver", [diagnostic_tables.reach_table(run), diagnostic_tables.step_table(run)]),
     ]
 
 
 def _traces(run: RunData) -> dict[str, Trace]:
     columns = [f"{name}.flow_m3s" for name in storm_figures.drawn_catchments(run)]
     columns += [f"{name}.level_m" for name in river_figures.drawn_places(run)]
+    columns += [f"{name}.salinity_psu" for name in salt_parts.drawn_stations(run)]
     for name in river_figures.drawn_structures(run):
         columns += river_figures.structure_columns(run, name)
     return run.traces(columns)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from perai.records.series import Floats
+from perai.river.assembly import Assembly
 from perai.river.engine import layout
 from perai.river.engine.layout import NEVER, Model, Output
 
@@ -27,6 +28,7 @@ class Block(NamedTuple):
     measures: Floats
     levels: Floats
     flows: Floats
+    salinities: Floats
     movements: list[Movement]
 
 
@@ -34,13 +36,15 @@ def rows_per_block(model: Model) -> int:
     return max(_BLOCK_VALUES // (10 + len(model.probes) + len(model.points) + len(model.links)), 1)
 
 
-def blank_output(model: Model, rows: int) -> Output:
+def blank_output(assembly: Assembly, rows: int) -> Output:
     """`times` holds one more than fits, so that the engine can tell that the block is full."""
+    model = assembly.model
     return Output(
         times=np.full(rows + 1, NEVER),
         probes=np.empty((rows, len(model.probes))),
         levels=np.empty((rows, len(model.points))),
         flows=np.empty((rows, len(model.links))),
+        salinities=np.empty((rows, len(model.points) * assembly.network.has_salt)),
         operations=np.zeros(256 + len(model.controllers), layout.OPERATION),
         filled=np.zeros(1, layout.FILLED),
     )

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from perai.river.network import Gate, Network, Reach, Structure
+from perai.river.network import Network, Reach
+from perai.river.structures import Gate, Structure
 
 
 def connected(network: Network, links: Iterable[Reach | Structure]) -> list[list[str]]:

@@ -6,21 +6,25 @@ from perai.river.engine import layout
 from perai.river.engine.layout import Op, Target
 from perai.river.expressions import Expression
 from perai.river.measures import Measure
-from perai.river.network import Gate, Network
+from perai.river.network import Network
 from perai.river.policy import Rule, Timetable
 from perai.river.probes import Probes
 from perai.river.signals import Signals
+from perai.river.structure_parts import StructureParts
+from perai.river.structures import Gate
 
 
 class ControlProgram:
-    def __init__(self, network: Network, probes: Probes, signals: Signals) -> None:
+    def __init__(
+        self, network: Network, parts: StructureParts, probes: Probes, signals: Signals
+    ) -> None:
         self._probes, self._signals = probes, signals
         self._instructions: list[tuple[float, int, Op]] = []
         self.listed_rules: list[Rule] = []
         controllers = []
-        for index, structure in enumerate(network.structures.values()):
+        for name, structure in network.structures.items():
             if isinstance(structure, Gate) and structure.policy is not None:
-                first = len(self.listed_rules)
+                index, first = parts.indices[name].start, len(self.listed_rules)
                 self.listed_rules += structure.policy.rules
                 controllers.append(
                     (structure.policy.min_dwell, index, first, len(self.listed_rules))

@@ -11,10 +11,10 @@ import numpy as np
 
 from perai.records.series import Floats, Integers
 from perai.river.engine import layout
-from perai.river.engine.layout import Records
-from perai.river.network import Lake, Network, Place
+from perai.river.engine.layout import GREATEST_DEPTH, NEVER, Records
+from perai.river.network import Lake, Network, Place, Reach
 from perai.river.reach_grid import ReachGrid, count_cells, cut_reach
-from perai.river.tabulate import GREATEST_DEPTH, Quadratics, distinct, fit_function
+from perai.river.tabulate import Quadratics, distinct, fit_function
 
 MOST_CELLS = 100_000
 # A node between structures alone is a well of this area (m²), reaching this far (m) below them.
@@ -112,18 +112,30 @@ class Grid:
             distinct(np.concatenate([*depths, [beyond]])), total, least_area
         )
 
+    def _inflow_area(self, name: str) -> float:
+        depth = self.network.nodes[name].inflow_depth
+        sections = [self.network.reaches[end.reach].sections[end.side] for end in self.ends[name]]
+        areas = [each.shape.hydraulics(np.array([depth])).flow_area for each in sections if depth]
+        return float(np.sum(areas))
+
     def _build_cells(self, count: int) -> tuple[Records, Records]:
         cells, rows = np.zeros(count, layout.CELL), np.ones(count, dtype=np.int64)
+        cells["crown"] = -NEVER
         tables: list[tuple[Floats, ...]] = []
         for name, index in self.node_cells.items():
             cells["bed"][index], volumes = self._node_storage(name)
             cells["is_lake"][index] = self.network.nodes[name].lake is not None
+            cells["inflow_area"][index] = self._inflow_area(name)
             rows[index] = len(volumes.depths)
             tables.append(volumes)
         for name, reach in self.reaches.items():
             indices = self.reach_cells[name]
             np.add.at(cells["length"], indices, reach.lengths)
             np.maximum.at(cells["spacing"], indices, np.maximum(reach.lengths, reach.cell_size))
+            crowns = np.where(
+                np.isfinite(reach.crown_heights), reach.beds + reach.crown_heights, -NEVER
+            )
+            np.maximum.at(cells["crown"], indices, crowns)
             cells["bed"][indices[1:-1]] = reach.beds[1:-1]
             rows[indices[1:-1]] = len(reach.volumes.depths)
             tables.append((reach.volumes.depths, *(column[1:-1] for column in reach.volumes[1:])))
@@ -135,7 +147,7 @@ class Grid:
         faces, rows = np.zeros(count, layout.FACE), np.zeros(count, dtype=np.int64)
         for name, reach in self.reaches.items():
             indices = self.reach_faces[name]
-            _describe_faces(faces[indices[0] : indices[-1] + 1], reach)
+            _describe_faces(faces[indices[0] : indices[-1] + 1], reach, self.network.reaches[name])
             rows[indices] = len(reach.areas.depths)
         _row_ranges(faces, rows)
         tables = [(*reach.areas, *reach.conveyances[1:]) for reach in self.reaches.values()]
@@ -185,7 +197,7 @@ class Grid:
         return f"reach {name}, chainage {chainage:.6g} m{node}"
 
 
-def _describe_faces(faces: Records, reach: ReachGrid) -> None:
+def _describe_faces(faces: Records, reach: ReachGrid, described: Reach) -> None:
     faces["length"] = np.diff(reach.chainages)
     faces["courant_length"] = np.maximum(faces["length"], reach.cell_size)
     faces["bed"] = reach.face_beds
@@ -193,3 +205,13 @@ def _describe_faces(faces: Records, reach: ReachGrid) -> None:
     faces["from_sill"] = np.maximum(reach.beds[:-1], reach.crests)
     faces["to_sill"] = np.maximum(reach.beds[1:], reach.crests)
     faces["is_first"][0] = faces["is_last"][-1] = True
+    faces["crown"] = np.minimum(
+        np.maximum(reach.crown_heights[:-1], reach.crown_heights[1:]), NEVER
+    )
+    faces["dispersion"] = described.dispersion
+    chainages = [section.chainage for section in described.sections]
+    losses = [
+        (s.contraction, -1 if s.expansion is None else s.expansion) for s in described.sections
+    ]
+    before = np.searchsorted(chainages, reach.face_chainages) - 1
+    faces["contraction"], faces["expansion"] = np.array(losses)[before].T

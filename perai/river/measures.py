@@ -14,6 +14,7 @@ class Kind(NamedTuple):
 MEASURES = {
     "level": Kind("m", ("node", "station")),
     "flow": Kind("m3/s", ("station on a reach", "structure", "catchment")),
+    "salinity": Kind("psu", ("node with salt", "station with salt")),
     "head": Kind("m", ("structure",)),
     "opening": Kind("m", ("gate",)),
 }

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-import numpy as np
-
 from perai.records.series import Floats, Signal
-from perai.river.policy import Policy
 from perai.river.sections import Section
+from perai.river.structures import Structure
+
+DRY = -1e5  # a still level below every bed
 
 
 @dataclass(frozen=True)
@@ -26,17 +26,24 @@ class Rating:
 
 @dataclass(frozen=True)
 class Node:
-    """A junction, an end or a lake. At most one of `level`, `rating` and `normal_slope` is set."""
+    """A junction, an end or a lake. It has at most one kind of boundary.
+
+    `salinity` is that of a boundary level, and `inflow_depth` that of a supercritical inflow.
+    """
 
     lake: Lake | None = None
     level: Signal | None = None
     rating: Rating | None = None
     normal_slope: float | None = None
+    is_outfall: bool = False
     initial_level: float | None = None
+    inflow_depth: float | None = None
+    salinity: Signal | None = None
+    initial_salinity: float | None = None
 
     @property
     def has_outlet(self) -> bool:
-        return self.rating is not None or self.normal_slope is not None
+        return self.rating is not None or self.normal_slope is not None or self.is_outfall
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,8 @@ class Reach:
     to_node: str
     sections: tuple[Section, ...]
     cell_size: float | Literal["sections"] | None = None
+    dispersion: float = 0.0
+    initial_levels: tuple[tuple[float, float], ...] = ()
 
     @property
     def length(self) -> float:
@@ -66,38 +75,14 @@ class Inflow:
 
     place: Place
     flow: Signal
+    salinity: Signal | None = None
 
 
 @dataclass(frozen=True)
 class Station:
     place: Place
     flood_level: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Structure:
-    from_node: str
-    to_node: str
-    sill: float
-
-
-@dataclass(frozen=True, kw_only=True)
-class Weir(Structure):
-    width: float
-    weir_coefficient: float = 1.7
-
-
-@dataclass(frozen=True, kw_only=True)
-class Gate(Weir):
-    """`width` is that of one bay."""
-
-    max_opening: float
-    bays: int = 1
-    speed: float = np.inf
-    initial_opening: float = 0.0
-    free_coefficient: float = 0.6
-    drowned_coefficient: float = 0.8
-    policy: Policy | None = None
+    salinity_limit: float | None = None
 
 
 @dataclass(frozen=True)
@@ -114,6 +99,13 @@ class Network:
     stations: dict[str, Station] = field(default_factory=dict)
     still_level: float | None = None
     runoff: dict[str, Signal] = field(default_factory=dict)
+    initial_salinity: float | None = None
+
+    @property
+    def has_salt(self) -> bool:
+        given = [self.initial_salinity, *(inflow.salinity for inflow in self.inflows)]
+        given += [each for n in self.nodes.values() for each in (n.salinity, n.initial_salinity)]
+        return any(each is not None for each in given)
 
     @property
     def links(self) -> dict[str, Reach | Structure]:

@@ -25,6 +25,11 @@ class Rule:
     until: Expression | None = None
     urgent: bool = False
 
+    @property
+    def identity(self) -> str:
+        """What must be unchanged for a saved latch or timer to still mean the same."""
+        return repr([self.name, *(each.text for each in (self.when, self.until) if each)])
+
 
 @dataclass(frozen=True)
 class Policy:

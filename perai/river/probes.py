@@ -7,8 +7,10 @@ from perai.river.engine import layout
 from perai.river.engine.layout import NEVER, Reading, Records
 from perai.river.grid import Grid
 from perai.river.measures import Measure
-from perai.river.network import Gate, Network, Place
+from perai.river.network import Network, Place
 from perai.river.signals import Signals
+from perai.river.structure_parts import StructureParts
+from perai.river.structures import Gate
 
 Term = tuple[float, int, Reading]
 
@@ -20,6 +22,8 @@ def reported_measures(network: Network) -> list[Measure]:
         measures.append(Measure("level", name))
         if station.place.chainage is not None:
             measures.append(Measure("flow", name))
+        if network.has_salt:
+            measures.append(Measure("salinity", name))
     for name, structure in network.structures.items():
         measures.append(Measure("flow", name))
         if isinstance(structure, Gate):
@@ -38,9 +42,11 @@ def _between(positions: Floats, position: float) -> list[tuple[int, float]]:
 
 
 class Probes:
-    def __init__(self, grid: Grid, links: Records, structures: Records, signals: Signals) -> None:
+    def __init__(
+        self, grid: Grid, links: Records, structures: StructureParts, signals: Signals
+    ) -> None:
         self._grid, self._links, self._signals = grid, links, signals
-        self._structures = dict(zip(grid.network.structures, structures, strict=False))
+        self._structures = {n: structures.records[list(at)] for n, at in structures.indices.items()}
         self.indices: dict[Measure, int] = {}
         for measure in reported_measures(grid.network):
             self.index(measure)
@@ -53,7 +59,12 @@ class Probes:
         probes = []
         for measure in self.indices:
             station = self._grid.network.stations.get(measure.name)
-            threshold = station.flood_level if station and measure.reading == "level" else None
+            limits = (
+                {"level": station.flood_level, "salinity": station.salinity_limit}
+                if station
+                else {}
+            )
+            threshold = limits.get(measure.reading)
             first = len(terms)
             terms += self._terms(measure)
             probes.append((NEVER if threshold is None else threshold, first, len(terms)))
@@ -67,18 +78,29 @@ class Probes:
             return self._structure_terms(measure.reading, self._structures[name])
         station = self._grid.network.stations.get(name)
         place = station.place if station else Place(name)
+        is_salt = measure.reading == "salinity"
         if place.chainage is None:
-            return [(1.0, self._grid.node_cells[place.name], Reading.CELL_LEVEL)]
+            return [
+                (
+                    1.0,
+                    self._grid.node_cells[place.name],
+                    Reading.SALINITY if is_salt else Reading.CELL_LEVEL,
+                )
+            ]
         if measure.reading == "flow":
             return self._flow_terms(place.name, place.chainage)
         points = self._grid.reach_points[place.name]
         shares = _between(self._grid.reaches[place.name].chainages, place.chainage)
+        if is_salt:
+            cells = self._grid.reach_cells[place.name]
+            return [(share, cells[index], Reading.SALINITY) for index, share in shares]
         return [(share, points[index], Reading.POINT_LEVEL) for index, share in shares]
 
-    def _structure_terms(self, reading: str, structure: np.void) -> list[Term]:
-        link = self._links[structure["link"]]
+    def _structure_terms(self, reading: str, parts: Records) -> list[Term]:
         if reading == "flow":
-            return [(1.0, structure["link"], Reading.LINK_FLOW)]
+            return [(1.0, link, Reading.LINK_FLOW) for link in parts["link"]]
+        structure = parts[np.argmin(parts["sill"])]
+        link = self._links[structure["link"]]
         if reading == "head":
             sides = ((1.0, link["from_cell"]), (-1.0, link["to_cell"]))
             return [(sign, cell, Reading.CELL_LEVEL) for sign, cell in sides]

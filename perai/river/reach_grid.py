@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from perai.records.series import Floats
+from perai.river.engine.layout import LEAST_WIDTH
 from perai.river.network import Reach
 from perai.river.tabulate import Quadratics, fit, table_depths, with_midpoints
 
-# No cell is narrower than this, in m, so that every volume has one level.
-LEAST_WIDTH = 1e-3
 _SLOPE_WINDOW = 3  # cells either side
 
 
@@ -20,6 +19,7 @@ class ReachGrid:
     chainages: Floats
     beds: Floats
     bank_heights: Floats
+    crown_heights: Floats
     lengths: Floats
     volumes: Quadratics
     face_beds: Floats
@@ -40,7 +40,9 @@ class _Survey:
         self.chainages = np.array([section.chainage for section in reach.sections], dtype=float)
         self.beds = np.array([section.bed for section in reach.sections], dtype=float)
         shapes = {section.shape: None for section in reach.sections}
-        self.depths = table_depths(shape.breaks for shape in shapes)
+        self.depths = table_depths(
+            (shape.corners for shape in shapes), (shape.thresholds for shape in shapes)
+        )
         self.samples = with_midpoints(self.depths)
         tables = {shape: shape.hydraulics(self.samples) for shape in shapes}
         self.storage_areas, self.flow_areas, conveyances = np.stack(
@@ -92,6 +94,7 @@ def cut_reach(reach: Reach, default_size: float) -> ReachGrid:
         chainages,
         beds,
         _heights(survey, chainages, banks),
+        _heights(survey, chainages, [section.shape.crown_height for section in reach.sections]),
         lengths,
         volumes,
         *_faces(survey, chainages, beds),

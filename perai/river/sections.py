@@ -1,7 +1,8 @@
-"""Cross-sections: their area and conveyance at any depth above the bed."""
+"""Cross-sections of regular shape: their area and conveyance at any depth above the bed."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from perai.records.series import Floats
 
 # Stands in for n = 0, so that a frictionless channel still has a finite conveyance.
 _LEAST_MANNING = 1e-9
+# A full conduit stores this share of its mean width per metre of head (Preissmann's slot).
+_SLOT_SHARE = 0.01
 
 
 class Hydraulics(NamedTuple):
@@ -19,27 +22,50 @@ class Hydraulics(NamedTuple):
     conveyance: Floats
 
 
-class Shape(Protocol):
+class Shape(ABC):
+    """Heights are above the bed, and infinite where a shape has no such thing."""
+
+    @abstractmethod
+    def hydraulics(self, depths: Floats) -> Hydraulics: ...
+
     @property
-    def breaks(self) -> Floats:
-        """The depths at which the outline turns."""
+    def corners(self) -> Floats:
+        """Depths at which the outline turns. Tables give each a row, unless there are many."""
+        return np.empty(0)
+
+    @property
+    def thresholds(self) -> Floats:
+        """Depths at which the section changes abruptly, and that tables must not blur."""
+        return np.empty(0)
 
     @property
     def bank_height(self) -> float:
-        """The depth at which water leaves the main channel; infinite if it never does."""
+        """Where water leaves the main channel."""
+        return np.inf
 
     @property
     def top_height(self) -> float:
-        """The depth above which the outline is not known, and is continued by vertical walls."""
+        """Above this the outline is not known, and is continued by vertical walls."""
+        return np.inf
 
-    def hydraulics(self, depths: Floats) -> Hydraulics: ...
+    @property
+    def crown_height(self) -> float:
+        """The roof of a conduit."""
+        return np.inf
 
 
 @dataclass(frozen=True)
 class Section:
+    """The loss coefficients hold as far as the next section.
+
+    With no `expansion`, slowing water loses what the conservation of momentum demands.
+    """
+
     chainage: float
     bed: float
     shape: Shape
+    contraction: float = 0.0
+    expansion: float | None = None
 
 
 def manning_conveyance(area: Floats, perimeter: Floats, manning: float | Floats) -> Floats:
@@ -49,7 +75,7 @@ def manning_conveyance(area: Floats, perimeter: Floats, manning: float | Floats)
 
 
 @dataclass(frozen=True)
-class Trapezoid:
+class Trapezoid(Shape):
     """`side_slope` is horizontal per vertical. Walls are vertical above `height`."""
 
     width: float
@@ -58,7 +84,7 @@ class Trapezoid:
     height: float = np.inf
 
     @property
-    def breaks(self) -> Floats:
+    def corners(self) -> Floats:
         return np.array([self.height] if np.isfinite(self.height) else [])
 
     @property
@@ -76,57 +102,53 @@ class Trapezoid:
         return Hydraulics(area, area, manning_conveyance(area, perimeter, self.manning))
 
 
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """A surveyed outline: offsets that never fall, and heights above its lowest point.
+@dataclass(frozen=True)
+class Conduit(Shape):
+    """Closed sections. Conveyance is capped at its full-bore value, so that it never falls."""
 
-    `manning` and `zones` hold for the stretch from each point to the next. Conveyance is summed
-    over the parts in which both are constant, so a flood plain does not brake the channel.
-    """
+    height: float
+    manning: float
 
-    offsets: Floats
-    heights: Floats
-    manning: Floats
-    zones: tuple[str, ...] = ()
+    @abstractmethod
+    def wetted(self, depths: Floats) -> tuple[Floats, Floats]:
+        """Area and perimeter, for depths up to the crown."""
 
     @property
-    def breaks(self) -> Floats:
-        return self.heights
+    def thresholds(self) -> Floats:
+        return np.array([self.height])
 
     @property
-    def top_height(self) -> float:
-        return float(min(self.heights[0], self.heights[-1]))
-
-    @property
-    def bank_height(self) -> float:
-        lowest = int(np.argmin(self.heights))
-        edges = np.append(self._part_starts(), len(self.offsets) - 1)
-        part = min(int(np.searchsorted(edges, lowest, side="right")), len(edges) - 1)
-        left = self.heights[edges[part - 1] : lowest + 1].max()
-        return float(min(left, self.heights[lowest : edges[part] + 1].max())) or np.inf
-
-    def _part_starts(self) -> np.ndarray:
-        count = len(self.offsets) - 1
-        changes = np.diff(self.manning[:count]) != 0
-        if self.zones:
-            zones = np.array(self.zones[:count])
-            changes |= zones[1:] != zones[:-1]
-        return np.concatenate([[0], np.flatnonzero(changes) + 1])
+    def crown_height(self) -> float:
+        return self.height
 
     def hydraulics(self, depths: Floats) -> Hydraulics:
-        run, rise = np.diff(self.offsets), np.abs(np.diff(self.heights))
-        low = np.minimum(self.heights[:-1], self.heights[1:])
-        over = np.maximum(depths[:, None] - low, 0)
-        wet_share = np.minimum(over / np.maximum(rise, 1e-12), 1)
-        areas = run * wet_share * (over - 0.5 * wet_share * rise)
-        perimeters = wet_share * np.hypot(run, rise)
-        perimeters[:, 0] += np.maximum(depths - self.heights[0], 0)
-        perimeters[:, -1] += np.maximum(depths - self.heights[-1], 0)
-        starts = self._part_starts()
-        conveyance = manning_conveyance(
-            np.add.reduceat(areas, starts, axis=1),
-            np.add.reduceat(perimeters, starts, axis=1),
-            self.manning[starts],
+        area, perimeter = self.wetted(np.minimum(depths, self.height))
+        full = manning_conveyance(*self.wetted(np.array([self.height])), self.manning)
+        slot = _SLOT_SHARE * area / self.height * np.maximum(depths - self.height, 0)
+        return Hydraulics(
+            area + slot, area, np.minimum(manning_conveyance(area, perimeter, self.manning), full)
         )
-        area = areas.sum(axis=1)
-        return Hydraulics(area, area, conveyance.sum(axis=1))
+
+
+@dataclass(frozen=True)
+class Circle(Conduit):
+    barrels: int = 1
+
+    @property
+    def corners(self) -> Floats:
+        return self.height * np.array([0.5, 0.65, 0.75, 0.82, 0.9, 0.95, 0.98, 0.995])
+
+    def wetted(self, depths: Floats) -> tuple[Floats, Floats]:
+        angle = 4 * np.arcsin(np.sqrt(depths / self.height))
+        area = self.height**2 / 8 * (angle - np.sin(angle))
+        return self.barrels * area, self.barrels * angle * self.height / 2
+
+
+@dataclass(frozen=True)
+class Box(Conduit):
+    width: float
+    barrels: int = 1
+
+    def wetted(self, depths: Floats) -> tuple[Floats, Floats]:
+        perimeter = self.width * np.where(depths < self.height, 1, 2) + 2 * depths
+        return self.barrels * self.width * depths, self.barrels * perimeter

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
@@ -9,16 +10,27 @@ import numpy as np
 from perai.records.errors import ComputationError
 from perai.river.assembly import Assembly
 from perai.river.blocks import Block, Movement, blank_output, rows_per_block
-from perai.river.engine.layout import NEVER, Forcing, Output, Status
+from perai.river.engine.layout import GREATEST_DEPTH, NEVER, Forcing, Output, State, Status
 from perai.river.engine.stepping import advance
 from perai.river.network import Network
-from perai.river.start import start_state
 
+MOST_STEPS = 2e9
 _WINDOW = 10 * 86400.0  # of series held at once
 _COURANT = 1.0
+_EXPLICIT_MARGIN = 0.9
 _LEVEL_TOLERANCE = 0.01  # m
 _CELL_STEPS_PER_CALL = 5_000_000  # a fraction of a second, so that progress shows and Ctrl-C works
 _ROUND_STEPS = (300, 120, 60, 30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
+
+
+@dataclass(frozen=True)
+class Timing:
+    """In seconds. Rows of output fall every `output_step`, whatever steps the solver takes."""
+
+    duration: float
+    output_step: float
+    step: float | None = None
+    is_explicit: bool = False
 
 
 def default_step(network: Network, duration: float) -> float:
@@ -30,19 +42,25 @@ def default_step(network: Network, duration: float) -> float:
 
 
 class Simulation:
-    """Rows of output fall every `output_step` from the start, whatever steps the solver takes."""
-
-    def __init__(
-        self, assembly: Assembly, duration: float, output_step: float, step: float | None = None
-    ) -> None:
-        self.assembly, self.duration, self.output_step = assembly, duration, output_step
-        self.longest_step = step or default_step(assembly.network, duration)
-        self.state, self.unsteadiness = start_state(assembly, 0.0)
-        self.state.settings[0] = (self.longest_step, _COURANT, _LEVEL_TOLERANCE, False)
+    def __init__(self, assembly: Assembly, timing: Timing, state: State) -> None:
+        self.assembly, self.timing, self.state = assembly, timing, state
+        self.longest_step = timing.step or default_step(assembly.network, timing.duration)
+        state.settings[0] = (
+            self.longest_step,
+            _EXPLICIT_MARGIN if timing.is_explicit and timing.step is None else _COURANT,
+            _LEVEL_TOLERANCE,
+            False,
+            timing.is_explicit,
+        )
+        self.began = self.time
+        self.first_levels, self.first_salinities = (
+            state.cells["level"].copy(),
+            state.salt["salinity"].copy(),
+        )
         self.tally = assembly.blank_tally()
-        self.tally.cells["peak_level"] = self.first_levels = self.state.cells["level"].copy()
+        self.tally.cells["peak_level"] = self.first_levels
         self.engine_seconds = 0.0
-        self.rows_written = 0
+        self._next_row = math.ceil(self.time / timing.output_step - 1e-9)
         self._window: tuple[int, Forcing] | None = None
 
     @property
@@ -51,54 +69,81 @@ class Simulation:
 
     def advance(self, until: float) -> Iterator[Block]:
         """Step on to `until`, in seconds from the start."""
-        model = self.assembly.model
+        model, duration = self.assembly.model, self.timing.duration
         most_steps = max(_CELL_STEPS_PER_CALL // (len(model.cells) + 10), 1)
         while True:
             forcing, window_end = self._forcing()
             end = min(until, window_end)
             output = self._output(end)
-            arguments = (model, self.state, forcing, self.tally, output, end, end >= self.duration)
-            advance(*arguments, 0)  # so that loading the engine is not timed
-            began = perf_counter()
+            arguments = (model, self.state, forcing, self.tally, output, end, end >= duration)
+            if not self.engine_seconds:
+                advance(*arguments, 0)  # so that loading the engine is not timed
+            began, time = perf_counter(), self.time
             status = advance(*arguments, most_steps)
             self.engine_seconds += perf_counter() - began
             yield self._block(output)
             if status == Status.FAILED:
-                raise ComputationError(self._failure())
+                raise ComputationError(
+                    self._failure("the solver found no answer, however short its step,")
+                )
+            mean_step = (self.time - time) / most_steps
+            if status == Status.PAUSED and duration - self.time > 10 * MOST_STEPS * mean_step:
+                raise ComputationError(
+                    self._failure(
+                        f"steps of {mean_step:.2g} s, too short ever to finish, are needed"
+                    )
+                )
             if status == Status.REACHED and end == until:
                 return
 
     def _forcing(self) -> tuple[Forcing, float]:
         index = int(self.time // _WINDOW)
         if self._window is None or self._window[0] != index:
-            end = min((index + 1) * _WINDOW, self.duration)
+            end = min((index + 1) * _WINDOW, self.timing.duration)
             forcing = self.assembly.signals.window(index * _WINDOW, end, self.longest_step)
             self.state.series["cursor"] = forcing.starts[:-1]
             self._window = index, forcing
         return self._window[1], (index + 1) * _WINDOW
 
     def _output(self, end: float) -> Output:
-        due = max(math.floor(end / self.output_step + 1e-9) + 1 - self.rows_written, 0)
-        output = blank_output(self.assembly.model, min(due, rows_per_block(self.assembly.model)))
-        times = (self.rows_written + np.arange(len(output.times))) * self.output_step
-        output.times[:] = np.where(np.arange(len(times)) < due, times, NEVER)
+        step = self.timing.output_step
+        due = max(math.floor(end / step + 1e-9) + 1 - self._next_row, 0)
+        output = blank_output(self.assembly, min(due, rows_per_block(self.assembly.model)))
+        rows = np.arange(len(output.times))
+        output.times[:] = np.where(rows < due, (self._next_row + rows) * step, NEVER)
         return output
 
     def _block(self, output: Output) -> Block:
         rows, operations = output.filled[0]
-        self.rows_written += int(rows)
-        names, rules = list(self.assembly.network.structures), self.assembly.control.listed_rules
+        self._next_row += int(rows)
+        names = {indices.start: name for name, indices in self.assembly.structures.indices.items()}
+        rules = self.assembly.control.listed_rules
         movements = [
             Movement(time, names[structure], opening, target, rules[rule].name)
             for time, opening, target, structure, rule in output.operations[:operations].tolist()
         ]
-        columns = (output.times, output.probes, output.levels, output.flows)
-        times, measures, levels, flows = (column[:rows] for column in columns)
-        return Block(self.time, times, measures, levels, flows, movements)
+        return Block(
+            self.time,
+            output.times[:rows],
+            output.probes[:rows],
+            output.levels[:rows],
+            output.flows[:rows],
+            output.salinities[:rows],
+            movements,
+        )
 
-    def _failure(self) -> str:
-        place = self.assembly.grid.describe(self.state.clock["worst_cell"][0])
+    def _failure(self, what: str) -> str:
+        cell = self.state.clock["worst_cell"][0]
+        remedy = "Check the sections, structures and inflows near there."
+        if (
+            self.state.cells["level"][cell] - self.assembly.model.cells["bed"][cell]
+            > 0.99 * GREATEST_DEPTH
+        ):
+            what, remedy = (
+                f"the water is {GREATEST_DEPTH:g} m deep",
+                "Give it a way out, or room to spread.",
+            )
         return (
-            f"the solver found no answer at {place}, {self.time / 3600:.4f} h into the run, "
-            "however short its step. Check the sections, structures and inflows near there."
+            f"{what} at {self.assembly.grid.describe(cell)}, {self.time / 3600:.4f} h into "
+            f"the run. {remedy}"
         )

@@ -10,18 +10,20 @@ from perai.river.bodies import connected
 from perai.river.engine.layout import NEVER, Forcing, Model, State, Status
 from perai.river.engine.stepping import advance
 from perai.river.first_guess import guess_steady
+from perai.river.salt_start import start_salinity
 
 _BATCH = 20  # steps between looks at how much still changes
 # Long steps settle most rivers at once; fast water needs ones that it can follow.
 _COURANT_NUMBERS = (1e4, 10.0, 0.6)
 _LEVEL_CHANGE = 1e-6  # m
 _FLOW_CHANGE = 1e-5  # of the greatest flow
+_NOTABLE_CHANGE = 0.01
 
 
-def start_state(assembly: Assembly, time: float) -> tuple[State, float]:
-    """The state, and the share of the flow by which it falls short of being steady."""
+def start_state(assembly: Assembly) -> tuple[State, list[str]]:
+    """The state at time 0, and a warning if it should be steady but is not."""
     model, state = assembly.model, assembly.blank_state()
-    forcing = assembly.signals.frozen(time)
+    forcing = assembly.signals.frozen(0.0)
     values = forcing.knots["y"][forcing.starts[:-1]]
     is_boundary = state.cells["fixed"].copy()
     levels = _given_levels(assembly)
@@ -39,9 +41,18 @@ def start_state(assembly: Assembly, time: float) -> tuple[State, float]:
         state.cells["fixed"] = is_boundary
         levels = state.cells["level"].copy()
     set_levels(model, state, levels)
-    state.clock[["time", "step", "controlled_at", "last_switch"]] = (time, 0, -NEVER, -NEVER)
+    if assembly.network.has_salt:
+        state.salt["salinity"] = state.salt["new_salinity"] = start_salinity(
+            assembly, state, values
+        )
+    state.clock["is_fresh"] = True
+    state.clock[["time", "step", "controlled_at", "last_switch"]] = (0, 0, -NEVER, -NEVER)
     state.clock["wanted_step"] = state.clock["wake"] = NEVER
-    return state, unsteadiness
+    warning = (
+        f"the start is not quite steady: flows still changed by {unsteadiness:.1%}. "
+        "Allow the run some time to settle before the flood."
+    )
+    return state, [warning] if unsteadiness > _NOTABLE_CHANGE else []
 
 
 def _given_levels(assembly: Assembly) -> Floats:
@@ -58,6 +69,14 @@ def _given_levels(assembly: Assembly) -> Floats:
             for name, reach in network.reaches.items():
                 if reach.from_node in body:
                     levels[grid.reach_cells[name]] = next(iter(pools))
+    for name, reach in network.reaches.items():
+        if reach.initial_levels:
+            # A point that lies exactly at a step in the levels takes their mean.
+            sides = grid.reaches[name].chainages + np.array([[-1e-7], [1e-7]])
+            either = np.interp(sides, *np.transpose(reach.initial_levels))
+            levels[grid.reach_cells[name]] = np.maximum(either, grid.reaches[name].beds).mean(
+                axis=0
+            )
     levels[[grid.node_cells[name] for name in given]] = list(given.values())
     levels = np.maximum(levels, beds)
     levels[list(grid.outside_cells.values())] = -1e6
@@ -86,12 +105,12 @@ def set_levels(model: Model, state: State, levels: Floats) -> None:
 def _settle(assembly: Assembly, state: State, forcing: Forcing) -> float:
     """Run with the boundaries held until nothing changes, so that the start is steady for the
     same equations that the run uses."""
-    model, tally, output = assembly.model, assembly.blank_tally(), blank_output(assembly.model, 0)
+    model, tally, output = assembly.model, assembly.blank_tally(), blank_output(assembly, 0)
     state.series["cursor"] = forcing.starts[:-1]
     # A wave of wetting moves one cell a step.
     batches = 50 + min(len(model.cells), 2000) // 5
     for courant in _COURANT_NUMBERS:
-        state.settings[0] = (1e6, courant, 0.1, True)
+        state.settings[0] = (1e6, courant, 0.1, True, False)
         state.clock[["time", "wanted_step"]] = (0, 1)
         for _ in range(batches if courant > 1 else 5 * batches):
             levels, flows = state.cells["level"].copy(), state.links["flow"].copy()

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from perai.records.series import Floats
+from perai.river.engine.layout import GREATEST_DEPTH
 
-GREATEST_DEPTH = 1000.0
-_MOST_BREAKS = 40
+_MOST_CORNERS = 40
+_MOST_THRESHOLDS = 200
 _LADDER = np.concatenate(
     [[0], np.geomspace(1e-4, 0.02, 11), np.geomspace(0.025, 40, 34), [100, 300]]
 )
@@ -39,12 +40,14 @@ def distinct(depths: Floats) -> Floats:
     return ordered[np.append(True, np.diff(ordered) > 1e-6)]
 
 
-def table_depths(breaks: Iterable[Floats]) -> Floats:
-    corners = distinct(np.concatenate([[0.0], *breaks]))
-    if len(corners) > _MOST_BREAKS:
+def table_depths(corners: Iterable[Floats], thresholds: Iterable[Floats]) -> Floats:
+    rows, abrupt = (distinct(np.concatenate([[0.0], *each])) for each in (corners, thresholds))
+    rows = np.append(_LADDER, rows)
+    if len(rows) > len(_LADDER) + _MOST_CORNERS or len(abrupt) > _MOST_THRESHOLDS:
         coarse = _LADDER[(_FINE_LADDER[0] > _LADDER) | (_FINE_LADDER[-1] < _LADDER)]
-        return distinct(np.concatenate([coarse, _FINE_LADDER, [GREATEST_DEPTH]]))
-    return distinct(np.concatenate([_LADDER, corners, [GREATEST_DEPTH]]))
+        rows = np.append(coarse, _FINE_LADDER)
+    abrupt = abrupt[: 0 if len(abrupt) > _MOST_THRESHOLDS else None]
+    return distinct(np.minimum(np.r_[rows, abrupt, GREATEST_DEPTH], GREATEST_DEPTH))
 
 
 def with_midpoints(depths: Floats) -> Floats:

@@ -7,7 +7,12 @@ from perai.records.series import Floats, Signal
 from perai.river.measures import Measure
 from perai.river.probes import reported_measures
 
-_SUFFIXES = {"level": "level_m", "flow": "flow_m3s", "opening": "opening_m"}
+_SUFFIXES = {
+    "level": "level_m",
+    "flow": "flow_m3s",
+    "opening": "opening_m",
+    "salinity": "salinity_psu",
+}
 
 
 def column_name(measure: Measure) -> str:

@@ -6,7 +6,8 @@ import numpy as np
 
 from perai.case.build.storm import Storm
 from perai.case.preparation import Prepared
-from perai.river.network import Gate, Node, Structure
+from perai.river.network import Node
+from perai.river.structures import Bank, Gate, Structure
 
 _CURVE_PERIODS = (1.01, 1.05, 1.1, 1.25, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000)
 
@@ -18,7 +19,7 @@ def describe_case(prepared: Prepared) -> dict[str, Any]:
         "description": document.description,
         "sources": document.sources.model_dump(),
         "start": prepared.start.isoformat(),
-        "duration_h": prepared.duration / 3600,
+        "duration_h": prepared.timing.duration / 3600,
         "labels": prepared.labels,
         "storm": _storm(prepared.storm) if prepared.storm else {},
         "catchments": {
@@ -50,6 +51,8 @@ def _node_type(node: Node) -> str:
 
 def _structure(structure: Structure) -> dict[str, Any]:
     facts = {"from": structure.from_node, "to": structure.to_node, "sill": structure.sill}
+    if isinstance(structure, Bank):
+        facts["reach"] = structure.reach
     if isinstance(structure, Gate):
         facts |= {"bays": structure.bays, "max_opening": structure.max_opening}
     return facts

@@ -5,17 +5,20 @@ from collections import Counter
 import numpy as np
 
 from perai.records.series import Signal
-from perai.river.network import Gate, Network
+from perai.river.network import Network
 from perai.river.simulation import Simulation
+from perai.river.structures import Gate
 from perai.study.columns import Columns
 
 _WINDOW = 100 * 86400.0
 
 
-def _known_extremes(signal: Signal, duration: float) -> tuple[dict[str, float], float]:
+def _known_extremes(
+    signal: Signal, first: float, duration: float
+) -> tuple[dict[str, float], float]:
     """A known series' peaks, and its integral."""
     highest, lowest, total = (-np.inf, 0.0), (np.inf, 0.0), 0.0
-    for start in np.arange(0, duration or 1e-9, _WINDOW):
+    for start in np.arange(first, max(duration, first + 1e-3), _WINDOW):
         series = signal.window(start, min(start + _WINDOW, duration))
         times = np.clip(np.r_[start, series.times, duration], start, min(start + _WINDOW, duration))
         values = np.where(
@@ -50,7 +53,7 @@ def peaks_and_indicators(
     }
     volumes = {}
     for name, signal in columns.known.items():
-        peaks[name], volumes[name] = _known_extremes(signal, simulation.time)
+        peaks[name], volumes[name] = _known_extremes(signal, simulation.began, simulation.time)
     indicators: dict[str, float] = {}
     if not peaks.keys() >= tallies.keys():
         return peaks, indicators
@@ -59,16 +62,19 @@ def peaks_and_indicators(
         if station.flood_level is not None:
             indicators[f"{name}.freeboard_m"] = station.flood_level - peak
             indicators[f"{name}.hours_flooded"] = tallies[f"{name}.level_m"]["time_above"] / 3600
-    for (name, structure), tally in zip(
-        network.structures.items(), simulation.tally.structures, strict=False
-    ):
+        if network.has_salt:
+            indicators[f"{name}.peak_salinity_psu"] = peaks[f"{name}.salinity_psu"]["max"]
+        if station.salinity_limit is not None:
+            indicators[f"{name}.hours_salty"] = tallies[f"{name}.salinity_psu"]["time_above"] / 3600
+    for name, structure in network.structures.items():
+        tally = simulation.tally.structures[list(simulation.assembly.structures.indices[name])]
         flows = peaks[f"{name}.flow_m3s"]
         indicators[f"{name}.peak_flow_m3s"] = max(flows["max"], -flows["min"])
-        indicators[f"{name}.forward_volume_m3"] = tally["forward"]
-        indicators[f"{name}.backward_volume_m3"] = tally["backward"]
+        indicators[f"{name}.forward_volume_m3"] = tally["forward"].sum()
+        indicators[f"{name}.backward_volume_m3"] = tally["backward"].sum()
         if isinstance(structure, Gate):
             indicators[f"{name}.movements"] = movements[name]
-            indicators[f"{name}.travel_m"] = tally["travel"] / structure.bays
+            indicators[f"{name}.travel_m"] = tally["travel"].sum() / structure.bays
     for name in network.runoff:
         indicators[f"{name}.peak_flow_m3s"] = peaks[f"{name}.flow_m3s"]["max"]
         indicators[f"{name}.volume_m3"] = volumes[f"{name}.flow_m3s"]

@@ -7,6 +7,7 @@ import netCDF4
 import numpy as np
 
 from perai.case.preparation import Prepared
+from perai.river.assembly import Assembly
 from perai.river.blocks import Block
 from perai.river.grid import Grid
 from perai.river.simulation import Simulation
@@ -17,8 +18,11 @@ _CHUNK_VALUES = 65_536
 
 
 class NetcdfFile:
-    def __init__(self, path: Path, prepared: Prepared, grid: Grid) -> None:
-        self._prepared, self._rows = prepared, 0
+    def __init__(self, path: Path, prepared: Prepared, assembly: Assembly) -> None:
+        self._prepared, self._rows, grid = prepared, 0, assembly.grid
+        self._structure_names = [
+            name for name, parts in assembly.structures.indices.items() for _ in parts
+        ]
         self._highest = np.full(len(grid.points), -np.inf)
         self._file = file = netCDF4.Dataset(path, "w")
         file.setncatts(
@@ -35,7 +39,7 @@ class NetcdfFile:
         self._add(
             "time", ("time",), since, "time", calendar="proleptic_gregorian", standard_name="time"
         )
-        self._links = len(grid.faces) + len(prepared.network.structures)
+        self._links = len(grid.faces) + len(self._structure_names)
         if len(grid.points):
             self._describe_points(grid)
         if self._links:
@@ -61,7 +65,7 @@ class NetcdfFile:
     ) -> None:
         sizes = [len(self._file.dimensions[each]) for each in dimensions]
         if dimensions[0] == "time":
-            rows = self._prepared.duration / self._prepared.output_step + 1
+            rows = self._prepared.timing.duration / self._prepared.timing.output_step + 1
             sizes[0] = int(max(min(_CHUNK_VALUES / np.prod(sizes[1:]), rows), 1))
         variable = self._file.createVariable(name, "f8", dimensions, chunksizes=sizes)
         # The library would otherwise hold 16 MB of each variable back from the disk.
@@ -99,9 +103,17 @@ class NetcdfFile:
         self._add("peak_level", ("point",), "m", "highest level at any solver step")
         standard_name = "water_surface_height_above_reference_datum"
         self._add("level", ("time", "point"), "m", "water level", standard_name=standard_name)
+        if grid.network.has_salt:
+            self._add(
+                "salinity",
+                ("time", "point"),
+                "1e-3",
+                "salinity (psu)",
+                standard_name="sea_water_salinity",
+            )
 
     def _describe_faces(self, grid: Grid) -> None:
-        structures = list(self._prepared.network.structures)
+        structures = self._structure_names
         names = [name for name, faces in grid.reach_faces.items() for _ in faces]
         chainages = [reach.face_chainages for reach in grid.reaches.values()]
         self._file.createDimension("face", self._links)
@@ -113,6 +125,7 @@ class NetcdfFile:
             "chainage",
             np.r_[*chainages, np.zeros(len(structures))],
         )
+        self._add("peak_froude", ("face",), "1", "highest Froude number; 0 at structures")
         standard_name = "water_volume_transport_in_river_channel"
         self._add(
             "flow",
@@ -131,6 +144,7 @@ class NetcdfFile:
             "level": block.levels,
             "flow": block.flows[:, : self._links],
         }
+        columns["salinity"] = block.salinities
         if storm is not None:
             columns["rain"] = storm.rain.total_at(block.times)
         if runoffs:
@@ -149,6 +163,9 @@ class NetcdfFile:
         if "peak_level" in self._file.variables:
             peaks = simulation.tally.cells["peak_level"][simulation.assembly.model.points["cell"]]
             self._file["peak_level"][:] = np.maximum(peaks, self._highest)
+        if self._links:
+            froude = np.sqrt(simulation.tally.faces["peak_froude_squared"])
+            self._file["peak_froude"][:] = np.pad(froude, (0, self._links - len(froude)))
 
     def close(self) -> None:
         self._file.close()

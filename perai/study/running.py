@@ -6,28 +6,30 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
+from perai.case.build.restart import write_restart
 from perai.case.preparation import Prepared
 from perai.records.errors import ComputationError
-from perai.river.assembly import Assembly
-from perai.river.balance import water_balance
-from perai.river.diagnostics import run_warnings
-from perai.river.simulation import Simulation
+from perai.river.balance import salt_balance, water_balance
+from perai.river.diagnostics import diagnostics, run_warnings
+from perai.river.restart import save_state
 from perai.study.columns import Columns
 from perai.study.csv_files import OperationsFile, SeriesFile
 from perai.study.description import describe_case
 from perai.study.folders import write_summary
 from perai.study.indicators import peaks_and_indicators
 from perai.study.netcdf_file import RESULTS_FORMAT, NetcdfFile
+from perai.study.starting import start_simulation
 from perai.version import __version__
 
 SERIES, OPERATIONS, DATASET = "series.csv", "operations.csv", "results.nc"
+RESTART = "restart.npz"
 Progress = Callable[[float], None]
 
 
 def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None) -> dict[str, Any]:
     """Write the run's files, and return its summary. A run that fails says so in `failure`."""
-    assembly, columns = Assembly(prepared.network), Columns(prepared)
-    simulation = Simulation(assembly, prepared.duration, prepared.output_step, prepared.step)
+    simulation, start_warnings = start_simulation(prepared)
+    assembly, columns = simulation.assembly, Columns(prepared)
     movements: Counter[str] = Counter()
     failure = ""
     with ExitStack() as stack:
@@ -35,22 +37,23 @@ def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None)
             stack.enter_context((folder / name).open("w", encoding="utf-8", newline=""))
             for name in (SERIES, OPERATIONS)
         ]
-        series = SeriesFile(streams[0], prepared.start, prepared.output_step, columns.names)
+        series = SeriesFile(streams[0], prepared.start, prepared.timing.output_step, columns.names)
         operations = OperationsFile(streams[1], prepared.start)
-        dataset = stack.enter_context(
-            closing(NetcdfFile(folder / DATASET, prepared, assembly.grid))
-        )
+        dataset = stack.enter_context(closing(NetcdfFile(folder / DATASET, prepared, assembly)))
         try:
-            for block in simulation.advance(prepared.duration):
+            for block in simulation.advance(prepared.timing.duration):
                 series.write(block.times, columns.rows(block.times, block.measures))
                 operations.write(block.movements)
                 dataset.write(block)
                 movements.update(movement.structure for movement in block.movements)
                 if progress is not None:
-                    progress(block.reached / prepared.duration)
+                    progress(block.reached / prepared.timing.duration)
         except ComputationError as error:
             failure = str(error)
         dataset.finish(simulation, not failure)
+    if prepared.document.output.restart and not failure:
+        saved = save_state(assembly, simulation.state)
+        write_restart(folder / RESTART, prepared.start, simulation.time, saved)
     peaks, indicators = peaks_and_indicators(simulation, columns, movements)
     summary = {
         "format": RESULTS_FORMAT,
@@ -59,11 +62,15 @@ def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None)
         "complete": not failure,
         **({"failure": failure} if failure else {}),
         "engine_seconds": simulation.engine_seconds,
-        "warnings": [*prepared.warnings, *run_warnings(simulation)],
+        "warnings": [*prepared.warnings, *start_warnings, *run_warnings(simulation)],
         "indicators": indicators,
         "peaks": peaks,
         "balance": water_balance(simulation),
+        **({"salt_balance": salt_balance(simulation)} if prepared.network.has_salt else {}),
+        "diagnostics": diagnostics(simulation),
         "solver": {
+            "scheme": "explicit" if prepared.timing.is_explicit else "semi-implicit",
+            "began_h": simulation.began / 3600,
             "cells": len(assembly.model.cells) - len(assembly.grid.outside_cells),
             "steps": int(simulation.tally.run["steps"][0]),
             "longest_step_s": simulation.longest_step,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from perai.case.build.context import Context
-from perai.case.build.series import build_series
+from perai.case.build.series import build_salinity, build_series
 from perai.case.schema.river import NodeTable, TideTable
 from perai.records.errors import InputError, suggest
 from perai.records.series import Signal
@@ -26,7 +26,17 @@ def build_node(context: Context, table: NodeTable) -> Node:
     if table.rating is not None:
         with context.at("rating"):
             rating = build_rating(context, table.rating)
-    return Node(lake, level, rating, table.normal_slope, table.initial_level)
+    return Node(
+        lake=lake,
+        level=level,
+        rating=rating,
+        normal_slope=table.normal_slope,
+        is_outfall=bool(table.outfall),
+        initial_level=table.initial_level,
+        inflow_depth=table.inflow_depth,
+        salinity=build_salinity(context, table.salinity),
+        initial_salinity=table.initial_salinity,
+    )
 
 
 def _lake(table: NodeTable) -> Lake | None:

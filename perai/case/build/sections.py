@@ -5,31 +5,29 @@ from itertools import pairwise
 import numpy as np
 
 from perai.case.build.context import Context
-from perai.case.schema.river import AnySection, ReachTable, SurveyTable
+from perai.case.build.shapes import build_shape, has_overhang, outline, with_levee
+from perai.case.schema.river import ReachTable
+from perai.case.schema.sections import AnySection, SurveyTable
 from perai.records.errors import InputError
 from perai.records.series import Floats
 from perai.records.tables import Table, read_table
-from perai.river.sections import Section, Survey, Trapezoid
+from perai.river.sections import Section
+from perai.river.surveys import Block, Survey
 
 _CLOSEST = 1e-4  # m between sections
-_MOST_POINTS = 20_000
+_OPTIONAL_COLUMNS = ("manning", "zone", "levee", "ineffective")
 
 
 def build_sections(context: Context, reach: ReachTable) -> tuple[Section, ...]:
     """Empty if they are at fault."""
     overhangs: list[float] = []
-    sections: list[Section] = []
     with context.at("sections"):
         if isinstance(reach.sections, str):
             sections = _read_survey(
                 context, reach, read_table(context.path(reach.sections)), overhangs
             )
         else:
-            if reach.manning is None and all(table.manning is None for table in reach.sections):
-                _manning(context, reach, None)
-            for index, table in enumerate(reach.sections):
-                with context.at(index):
-                    sections.append(_section(table, _manning(context, reach, table), overhangs))
+            sections = _listed(context, reach, reach.sections, overhangs)
             if len(sections) < len(reach.sections):
                 return ()
         _check_order(sections)
@@ -52,110 +50,108 @@ def _check_order(sections: list[Section]) -> None:
             )
 
 
-def _manning(context: Context, reach: ReachTable, section: AnySection | None) -> float:
-    manning = reach.manning if section is None or section.manning is None else section.manning
-    if manning is None and not context.is_damaged(*context.key[:2]):
+def _reach_manning(context: Context, reach: ReachTable) -> float:
+    if reach.manning is None and not context.is_damaged(*context.key[:2]):
         raise InputError("no roughness is given. Add manning to the reach or to its sections.")
-    return manning or 0.0
+    return reach.manning or 0.0
 
 
-def _section(table: AnySection, manning: float, overhangs: list[float]) -> Section:
-    if isinstance(table, SurveyTable):
-        offsets, levels = np.array(table.points, dtype=float).T
-        roughness, zones = np.full(len(offsets), manning), ()
-        if table.banks is not None:
-            return _compound(table, offsets, levels, manning, overhangs)
-        return _survey(table.chainage, offsets, levels, roughness, zones, overhangs)
-    shape = Trapezoid(table.width, table.side_slope, manning, table.height or np.inf)
-    return Section(table.chainage, table.bed, shape)
+def _own_manning(table: AnySection) -> float | None:
+    is_zoned = (
+        isinstance(table, SurveyTable)
+        and table.roughness
+        and table.roughness[0][0] <= table.points[0][0]
+    )
+    return 0.0 if table.manning is None and is_zoned else table.manning
 
 
-def _compound(
-    table: SurveyTable, offsets: Floats, levels: Floats, manning: float, overhangs: list[float]
-) -> Section:
-    assert table.banks is not None
-    left, right = table.banks
-    if not offsets[0] <= left < right <= offsets[-1]:
-        raise InputError(
-            f"banks must be two rising offsets from {offsets[0]:g} to {offsets[-1]:g}."
-        )
-    for bank in {left, right} - set(offsets):
-        at, level = np.searchsorted(offsets, bank), np.interp(bank, offsets, levels)
-        offsets, levels = np.insert(offsets, at, bank), np.insert(levels, at, level)
-    middles = 0.5 * (offsets + np.append(offsets[1:], offsets[-1]))
-    inside = (middles >= left) & (middles <= right)
-    plain = manning if table.floodplain_manning is None else table.floodplain_manning
-    zones = tuple("channel" if each else "floodplain" for each in inside)
-    return _survey(
-        table.chainage, offsets, levels, np.where(inside, manning, plain), zones, overhangs
+def _listed(
+    context: Context, reach: ReachTable, tables: list[AnySection], overhangs: list[float]
+) -> list[Section]:
+    if all(_own_manning(table) is None for table in tables):
+        _reach_manning(context, reach)
+    sections = []
+    for index, table in enumerate(tables):
+        with context.at(index):
+            manning = _own_manning(table)
+            bed, shape = build_shape(
+                table, _reach_manning(context, reach) if manning is None else manning
+            )
+            contraction = reach.contraction if table.contraction is None else table.contraction
+            expansion = reach.expansion if table.expansion is None else table.expansion
+            sections.append(Section(table.chainage, bed, shape, contraction, expansion))
+            if isinstance(table, SurveyTable) and has_overhang(np.array(table.points)[:, 0]):
+                overhangs.append(table.chainage)
+    return sections
+
+
+def _optional(rows: Table, name: str, unit: str | None) -> Floats:
+    column = rows.find(name)
+    return (
+        np.full(len(rows), np.nan)
+        if column is None
+        else rows.numbers(column, unit, allow_missing=True)
     )
 
 
-def _survey(
-    chainage: float,
-    offsets: Floats,
-    levels: Floats,
-    manning: Floats,
-    zones: tuple[str, ...],
-    overhangs: list[float],
-) -> Section:
-    if offsets[-1] == offsets[0] or len(offsets) > _MOST_POINTS:
-        raise InputError(
-            f"the section at chainage {chainage:g} needs 2 to {_MOST_POINTS} points, "
-            "the first and last at different offsets."
-        )
-    offsets = offsets * np.sign(offsets[-1] - offsets[0])
-    if (np.diff(offsets) < 0).any():
-        overhangs.append(chainage)
-    shape = Survey(np.maximum.accumulate(offsets), levels - levels.min(), manning, zones)
-    return Section(chainage, float(levels.min()), shape)
+def _read_manning(context: Context, reach: ReachTable, rows: Table) -> Floats:
+    manning = _optional(rows, "manning", None)
+    if reach.manning is not None and not np.isnan(manning).any():
+        context.warn("the file gives its own manning everywhere, so the reach's is not used.")
+    wrong = np.flatnonzero((manning < 0) | (manning > 10))
+    rows.refuse(
+        (row, f"manning is {manning[row]:g}. Give Manning's n, such as 0.03.") for row in wrong
+    )
+    return manning
 
 
 def _read_survey(
     context: Context, reach: ReachTable, rows: Table, overhangs: list[float]
 ) -> list[Section]:
-    chainages, offsets, levels = (
-        rows.numbers(rows.require(name), "m") for name in ("chainage", "offset", "elevation")
-    )
-    manning_column, zone_column = rows.find("manning"), rows.find("zone")
-    known = {manning_column, zone_column, *map(rows.find, ("chainage", "offset", "elevation"))}
-    for column in set(range(len(rows.names))) - known:
+    required = [rows.require(name) for name in ("chainage", "offset", "elevation")]
+    chainages, offsets, levels = (rows.numbers(column, "m") for column in required)
+    for column in set(range(len(rows.names))) - {*required, *map(rows.find, _OPTIONAL_COLUMNS)}:
         context.warn(
-            f'the column "{rows.names[column]}" is not used; only manning and zone may be added.'
+            f'the column "{rows.names[column]}" is not used. These are: '
+            f"{', '.join(_OPTIONAL_COLUMNS)}."
         )
-    manning = np.full(len(rows), np.nan)
-    if manning_column is not None:
-        manning = rows.numbers(manning_column, allow_missing=True)
-        if reach.manning is not None and not np.isnan(manning).any():
-            context.warn("the file gives its own manning everywhere, so the reach's is not used.")
-    for row in np.flatnonzero((manning < 0) | (manning > 10))[:1]:
-        raise InputError(
-            rows.fault(row, f"manning is {manning[row]:g}. Give Manning's n, such as 0.03.")
-        )
-    zones = rows.texts(zone_column) if zone_column is not None else [""] * len(rows)
-    starts = np.flatnonzero(np.append(True, np.diff(chainages) != 0))
+    manning, zone_column = _read_manning(context, reach, rows), rows.find("zone")
+    zones = np.array(rows.texts(zone_column) if zone_column is not None else [""] * len(rows))
+    levees, ineffective = _optional(rows, "levee", "m"), _optional(rows, "ineffective", "m")
     if (np.diff(chainages) > 0).any():
-        for row in np.flatnonzero(np.diff(chainages) < 0)[:1] + 1:
-            message = (
-                f"chainage {chainages[row]:g} follows {chainages[row - 1]:g}. Sort the sections."
-            )
-            raise InputError(rows.fault(row, message))
+        rows.refuse(
+            (row, f"chainage {chainages[row]:g} follows {chainages[row - 1]:g}. Sort the sections.")
+            for row in np.flatnonzero(np.diff(chainages) < 0) + 1
+        )
     sections = []
-    for start, end in pairwise([*starts, len(rows)]):
-        roughness = _carried_on(manning[start:end], ~np.isnan(manning[start:end]))
+    for start, end in pairwise(
+        [*np.flatnonzero(np.append(True, np.diff(chainages) != 0)), len(rows)]
+    ):
+        part = slice(start, end)
+        roughness = _carried_on(manning[part], ~np.isnan(manning[part]))
         if np.isnan(roughness).any():
-            roughness = np.where(np.isnan(roughness), _manning(context, reach, None), roughness)
-        named = np.array(zones[start:end])
-        outline = (offsets[start:end], levels[start:end], roughness)
+            roughness = np.where(np.isnan(roughness), _reach_manning(context, reach), roughness)
+        bed, named = levels[part].min(), tuple(_carried_on(zones[part], zones[part] != ""))
         try:
-            sections.append(
-                _survey(
-                    chainages[start], *outline, tuple(_carried_on(named, named != "")), overhangs
-                )
+            survey = outline(offsets[part], levels[part], roughness, named)
+            survey = _with_blocks(
+                survey, offsets[part], levees[part] - bed, ineffective[part] - bed
             )
         except InputError as error:
             raise InputError(rows.fault(start, str(error))) from None
+        sections.append(Section(chainages[start], bed, survey, reach.contraction, reach.expansion))
+        if has_overhang(offsets[part]):
+            overhangs.append(chainages[start])
     return sorted(sections, key=lambda section: section.chainage)
+
+
+def _with_blocks(survey: Survey, offsets: Floats, levees: Floats, ineffective: Floats) -> Survey:
+    for point in np.flatnonzero(~np.isnan(levees)):
+        survey = with_levee(survey, offsets[point], levees[point])
+    for point in np.flatnonzero(~np.isnan(ineffective[:-1])):
+        start, end = sorted(offsets[point : point + 2])
+        survey = survey.with_block(Block(start, end, ineffective[point]))
+    return survey
 
 
 def _carried_on(values: np.ndarray, is_given: np.ndarray) -> np.ndarray:

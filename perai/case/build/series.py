@@ -64,6 +64,17 @@ def build_series(context: Context, table: SeriesTable, unit: str) -> Series:
     return Series(series.times, values)
 
 
+def build_salinity(context: Context, table: SeriesTable | None) -> Series | None:
+    with context.at("salinity"):
+        series = None if table is None else build_series(context, table, "psu")
+        if series is not None and series.values.min() < 0:
+            raise InputError(
+                f"this falls to {series.values.min():g} psu. Give no salinity below 0."
+            )
+        return series
+    return None
+
+
 def build_rain(context: Context, table: RainTable) -> Rain:
     unit = "mm/h" if table.kind == "intensity" else "mm"
     if table.scale < 0 or table.offset != 0:

@@ -10,6 +10,7 @@ from perai.case.schema.values import (
     Duration,
     Flag,
     Labelled,
+    Length,
     Level,
     Moment,
     Positive,
@@ -58,7 +59,15 @@ class GateTable(StructureTable):
         return self
 
 
-AnyStructure = Annotated[GateTable | WeirTable, Field(discriminator="type")]
+class BankTable(Labelled):
+    type: Literal["bank"]
+    reach: str
+    to_node: str = Field(alias="to")
+    crest: Annotated[list[tuple[Length, Level]], Field(min_length=2, max_length=5000)]
+    coefficients: WeirCoefficients = Field(default_factory=WeirCoefficients)
+
+
+AnyStructure = Annotated[GateTable | WeirTable | BankTable, Field(discriminator="type")]
 
 
 class RuleTable(Labelled):

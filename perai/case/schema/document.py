@@ -8,7 +8,7 @@ from pydantic import Field
 from perai.case.schema.control import AnyStructure, PolicyTable
 from perai.case.schema.hydrology import CatchmentTable, StormTable
 from perai.case.schema.river import InitialTable, NodeTable, ReachTable, StationTable
-from perai.case.schema.values import ClockTime, Interval, Table
+from perai.case.schema.values import ClockTime, Flag, Interval, Table
 
 FORMAT = 1
 # These share one set of names.
@@ -20,6 +20,11 @@ class TimeTable(Table):
     duration: Interval
     output_step: Interval | None = None
     step: Interval | None = None
+    scheme: Literal["semi-implicit", "explicit"] = "semi-implicit"
+
+
+class OutputTable(Table):
+    restart: Flag = False
 
 
 class SourcesTable(Table):
@@ -37,6 +42,7 @@ class Document(Table):
     sources: SourcesTable = Field(default_factory=SourcesTable)
     time: TimeTable | None = None
     initial: InitialTable = Field(default_factory=InitialTable)
+    output: OutputTable = Field(default_factory=OutputTable)
     storm: StormTable | None = None
     catchments: dict[str, CatchmentTable] = Field(default_factory=dict)
     nodes: dict[str, NodeTable] = Field(default_factory=dict)

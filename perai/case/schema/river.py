@@ -1,10 +1,11 @@
 """[nodes], [reaches], [stations] and [initial]."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from perai.case.schema.hydrology import StretchTable
+from perai.case.schema.sections import AnySection, LossCoefficient, Manning
 from perai.case.schema.values import (
     Area,
     Flow,
@@ -17,9 +18,10 @@ from perai.case.schema.values import (
     SeriesTable,
     Size,
     Table,
+    in_unit,
 )
 
-Manning = Annotated[Number, Field(ge=0, le=10)]
+Salinity = Annotated[float, Field(ge=0, le=400), in_unit("psu")]
 
 
 class TideTable(Table):
@@ -34,13 +36,24 @@ class NodeTable(Labelled):
     tide: TideTable | None = None
     rating: str | list[tuple[Level, Flow]] | None = None
     normal_slope: Positive | None = None
+    outfall: Literal[True] | None = None
     bed: Level | None = None
     area: Area | Annotated[list[tuple[Level, Area]], Field(min_length=1)] | None = None
     initial_level: Level | None = None
+    inflow_depth: Size | None = None
+    salinity: SeriesTable | None = None
+    initial_salinity: Salinity | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        self.require_one("level", "tide", "rating", "normal_slope", optional=True)
+        self.require_one("level", "tide", "rating", "normal_slope", "outfall", optional=True)
+        if self.salinity is not None and not self.given("level", "tide", "inflow"):
+            raise ValueError(
+                "salinity is that of a boundary level or an inflow. "
+                "Add one, or use initial_salinity."
+            )
+        if self.inflow_depth is not None and self.inflow is None:
+            raise ValueError("inflow_depth describes an inflow. Add one, or remove it.")
         if self.given("level", "tide") and self.initial_level is not None:
             raise ValueError(
                 "the boundary sets this node's level from the start. Remove initial_level."
@@ -52,53 +65,9 @@ class NodeTable(Labelled):
         return self
 
 
-class SectionTable(Labelled):
-    chainage: Length
-    manning: Manning | None = None
-
-
-class TrapezoidTable(SectionTable):
-    shape: Literal["trapezoid"]
-    bed: Level
-    width: Height
-    side_slope: Annotated[Number, Field(ge=0, le=1e4)]
-    height: Size | None = None
-
-    @model_validator(mode="after")
-    def _holds_water(self) -> Self:
-        if self.width == 0 and self.side_slope == 0:
-            raise ValueError("this section has no width. Give a width or a side_slope above 0.")
-        return self
-
-
-class SurveyTable(SectionTable):
-    shape: Literal["points"]
-    points: Annotated[list[tuple[Length, Level]], Field(min_length=2)]
-    banks: tuple[Length, Length] | None = None
-    floodplain_manning: Manning | None = None
-
-    @model_validator(mode="after")
-    def _plain_has_banks(self) -> Self:
-        if self.floodplain_manning is not None and self.banks is None:
-            raise ValueError(
-                "floodplain_manning applies outside the banks. Add banks = [left, right]."
-            )
-        return self
-
-
-def _name_shape(written: Any) -> Any:
-    if isinstance(written, dict) and "shape" not in written and "points" in written:
-        return {"shape": "points", **written}
-    return written
-
-
-AnySection = Annotated[
-    TrapezoidTable | SurveyTable, Field(discriminator="shape"), BeforeValidator(_name_shape)
-]
-
-
 class ReachInflowTable(StretchTable):
     flow: SeriesTable
+    salinity: SeriesTable | None = None
 
 
 class ReachTable(Labelled):
@@ -107,6 +76,10 @@ class ReachTable(Labelled):
     manning: Manning | None = None
     cell_size: Size | Literal["sections"] | None = None
     sections: str | list[AnySection]
+    contraction: LossCoefficient = 0.0
+    expansion: LossCoefficient | None = None
+    dispersion: Annotated[float, Field(ge=0, le=1e5), in_unit("m2/s")] = 0.0
+    initial_level: Level | Annotated[list[tuple[Length, Level]], Field(min_length=1)] | None = None
     inflows: list[ReachInflowTable] = Field(default_factory=list)
 
 
@@ -115,6 +88,7 @@ class StationTable(Labelled):
     reach: str | None = None
     chainage: Length | None = None
     flood_level: Level | None = None
+    salinity_limit: Salinity | None = None
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
@@ -126,3 +100,11 @@ class StationTable(Labelled):
 
 class InitialTable(Table):
     level: Level | None = None
+    dry: Literal[True] | None = None
+    restart: str | None = None
+    salinity: Salinity | None = None
+
+    @model_validator(mode="after")
+    def _one_start(self) -> Self:
+        self.require_one("level", "dry", "restart", optional=True)
+        return self

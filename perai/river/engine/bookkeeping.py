@@ -18,6 +18,19 @@ def _note_extremes(record: Record, value: float, time: float) -> None:
 
 
 @kernel
+def tally_cut(state: State, tally: Tally, cell: int, step: float, is_repeated: bool) -> None:
+    """Note that `cell` has made a step be tried again, or has held the next one to `step`."""
+    clock, record = state.clock[0], tally.cells[cell]
+    if record.cuts + record.limits == 0.0:
+        record.first_cut = clock.time
+    record.cuts += 1.0 if is_repeated else 0.0
+    record.limits += 0.0 if is_repeated else 1.0
+    record.last_cut, clock.worst_cell = clock.time, cell
+    if step < record.shortest_step:
+        record.shortest_step, record.shortest_at = step, clock.time
+
+
+@kernel
 def tally_probes(model: Model, state: State, tally: Tally) -> None:
     clock = state.clock[0]
     for index in range(len(model.probes)):
@@ -54,6 +67,7 @@ def tally_step(model: Model, state: State, tally: Tally) -> None:
         is_deep = motion.depth > _LEAST_FROUDE_DEPTH
         if is_deep and inertia > record.peak_froude_squared * GRAVITY * motion.new_area:
             record.peak_froude_squared = inertia / (GRAVITY * motion.new_area)
+            record.peak_at = state.clock[0].time
     for index in range(len(model.structures)):
         structure, record = model.structures[index], tally.structures[index]
         volume = step * state.links[structure.link].new_mean_flow
@@ -89,6 +103,11 @@ def write_rows(model: Model, state: State, output: Output, closing: bool) -> boo
         for index in range(output.flows.shape[1]):
             passage = state.links[index]
             output.flows[row, index] = passage.flow + new * (passage.new_flow - passage.flow)
+        for index in range(output.salinities.shape[1]):
+            salt = state.salt[model.points[index].cell]
+            output.salinities[row, index] = salt.salinity + new * (
+                salt.new_salinity - salt.salinity
+            )
         filled.rows += 1
     return True
 
@@ -100,6 +119,8 @@ def commit(state: State) -> None:
     for water in state.cells:
         water.level, water.volume = water.new_level, water.new_volume
         water.rate, water.net_inflow = remembered * water.new_rate, water.new_net_inflow
+    for salt in state.salt:
+        salt.salinity = salt.new_salinity
     for passage in state.links:
         passage.flow, passage.mean_flow = passage.new_flow, passage.new_mean_flow
     for motion in state.faces:

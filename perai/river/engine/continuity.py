@@ -5,7 +5,7 @@ round-off however loosely the iteration has converged.
 """
 
 from perai.compiling import kernel
-from perai.river.engine.layout import NEVER, Model, State
+from perai.river.engine.layout import GREATEST_DEPTH, NEVER, Model, State
 from perai.river.engine.matrix import solve
 from perai.river.engine.structures import linearise_structures, settle_structure_flows
 from perai.river.engine.tables import level_at, storage_at
@@ -20,12 +20,17 @@ def guess_levels(model: Model, state: State, step: float) -> None:
     for index in range(len(model.cells)):
         water = state.cells[index]
         water.guess = water.level
-        if not water.fixed:
-            water.guess += max(step * water.rate, 0.5 * (model.cells[index].bed - water.level))
+        if not (water.fixed or state.settings[0].explicit):
+            cell = model.cells[index]
+            water.guess += max(step * water.rate, 0.5 * (cell.bed - water.level))
+            # Pressure falls fast, but a full conduit then empties slowly.
+            if water.level > cell.crown:
+                water.guess = max(water.guess, cell.crown)
         water.trial = water.guess
     for boundary in model.boundaries:
         water = state.cells[boundary.cell]
-        water.guess = water.trial = state.series[boundary.series].value
+        water.trial = state.series[boundary.series].value
+        water.guess = water.level if state.settings[0].explicit else water.trial
 
 
 @kernel
@@ -90,7 +95,10 @@ def _update_volumes(model: Model, state: State, step: float, tolerance: float) -
         stored = level_at(model.storage, cell, water, water.new_volume)
         solved = water.trial + water.change
         water.new_level = max(stored, cell.bed)
-        if not abs(water.new_level - max(solved, cell.bed)) <= tolerance:
+        if (
+            stored > cell.bed + GREATEST_DEPTH
+            or not abs(water.new_level - max(solved, cell.bed)) <= tolerance
+        ):
             unsettled = index
             # Where the surface area changes fast one of the two overshoots; go to the nearer.
             if abs(stored - water.trial) < abs(water.change):
@@ -146,7 +154,11 @@ def solve_levels(model: Model, state: State, step: float, weight: float, toleran
     for iteration in range(_MOST_ITERATIONS):
         linearise_structures(model, state, weight, iteration)
         _assemble(model, state, step)
-        solve(model.eliminations, model.fills, state.matrix, state.cells)
+        if len(model.structures) > 0 or not state.settings[0].explicit:
+            solve(model.eliminations, model.fills, state.matrix, state.cells)
+        else:
+            for water in state.cells:
+                water.change /= water.diagonal
         _update_flows(model, state)
         unsettled, overdrawn = _update_volumes(model, state, step, tolerance)
         unsettled = max(unsettled, settle_structure_flows(model, state, step, tolerance))

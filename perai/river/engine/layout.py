@@ -20,6 +20,9 @@ Records = NDArray[Any]
 Record = Any
 NONE = -1
 NEVER = 1e30
+# No cell is narrower than this (m), so every volume has one level.
+LEAST_WIDTH = 1e-3
+GREATEST_DEPTH = 1000.0
 
 
 def _record(reals: str = "", indices: str = "", integers: str = "", flags: str = "") -> np.dtype:
@@ -43,6 +46,7 @@ class Reading(IntEnum):
     STORING = 4
     OPENING = 5
     SERIES = 6
+    SALINITY = 7
 
 
 class Op(IntEnum):
@@ -82,20 +86,21 @@ STORAGE_ROW = _record("depth volume area bend")
 SECTION_ROW = _record("depth area width bend conveyance conveyance_slope conveyance_bend")
 CURVE_ROW = _record("x y")
 
-CELL = _record("bed length spacing", "first_row last_row", flags="is_lake")
+CELL = _record("bed length spacing inflow_area crown", "first_row last_row", flags="is_lake")
 FACE = _record(
-    "length courant_length bed from_bed to_bed from_sill to_sill",
+    "length courant_length bed from_bed to_bed from_sill to_sill crown"
+    " contraction expansion dispersion",
     "first_row last_row",
     flags="is_first is_last",
 )
 LINK = _record(indices="from_cell to_cell forward_entry backward_entry")
 POINT = _record(indices="cell face", integers="end")
-SOURCE = _record("share", "cell series", flags="is_lateral")
-BOUNDARY = _record(indices="cell series")
+SOURCE = _record("share", "cell series", "salinity_series", flags="is_lateral")
+BOUNDARY = _record(indices="cell series", integers="salinity_series")
 ELIMINATION = _record(indices="pivot neighbour first_fill last_fill")
 FILL = _record(indices="source target")
 STRUCTURE = _record(
-    "sill width max_opening speed weir free drowned",
+    "sill from_bed to_bed width max_opening speed weir free drowned",
     integers="kind link first_bay last_bay first_row last_row",
 )
 TERM = _record("weight", "index", "reading")
@@ -105,7 +110,7 @@ RULE = _record(
     "value", integers="when_start when_end until_start until_end series target", flags="urgent"
 )
 CONTROLLER = _record("min_dwell", integers="structure first_rule last_rule")
-SETTINGS = _record("longest_step courant tolerance", flags="settling")
+SETTINGS = _record("longest_step courant tolerance", flags="settling explicit")
 
 CELL_STATE = _record(
     "level new_level volume new_volume rate new_rate area guess trial trial_volume diagonal change"
@@ -114,13 +119,14 @@ CELL_STATE = _record(
     "row",
     flags="fixed",
 )
+SALT_STATE = _record("salinity new_salinity upwind lowest highest gains losses source net_inflow")
 LINK_STATE = _record(
     "flow new_flow mean_flow new_mean_flow weight guessed_flow from_slope to_slope",
 )
 FACE_STATE = _record(
     "velocity new_velocity acceleration advection slope area new_area width old_width depth "
     "old_depth"
-    " guessed_velocity from_slope to_slope from_brink to_brink",
+    " guessed_velocity from_slope to_slope from_brink to_brink salt_correction",
     "row",
 )
 STRUCTURE_STATE = _record("target last_drop", flags="jumped")
@@ -133,14 +139,17 @@ SERIES_STATE = _record("mean value", "cursor")
 CLOCK = _record(
     "time step wanted_step controlled_at wake last_switch deepest new_deepest",
     integers="worst_cell",
-    flags="uncommitted",
+    flags="uncommitted is_fresh",
 )
 
-CELL_TALLY = _record("peak_level entered left supplied withdrawn shortfall cuts first_cut last_cut")
-FACE_TALLY = _record("peak_froude_squared")
+CELL_TALLY = _record(
+    "peak_level entered left supplied withdrawn shortfall"
+    " cuts limits first_cut last_cut shortest_step shortest_at"
+)
+FACE_TALLY = _record("peak_froude_squared peak_at")
 STRUCTURE_TALLY = _record("forward backward travel")
 PROBE_TALLY = _record("highest highest_at lowest lowest_at time_above")
-RUN_TALLY = _record("steps")
+RUN_TALLY = _record("steps salt_supplied salt_withdrawn salt_entered salt_left")
 OPERATION = _record("time opening target", "structure", "rule")
 FILLED = _record(integers="rows operations")
 
@@ -169,6 +178,7 @@ class State(NamedTuple):
     clock: Records
     settings: Records
     cells: Records
+    salt: Records
     links: Records
     faces: Records
     structures: Records
@@ -205,5 +215,6 @@ class Output(NamedTuple):
     probes: Floats
     levels: Floats
     flows: Floats
+    salinities: Floats
     operations: Records
     filled: Records

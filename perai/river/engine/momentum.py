@@ -24,6 +24,8 @@ def _minmod(first: float, second: float) -> float:
 @inlined
 def _approach_speed(cell: Record, water: Record, own_speed: float) -> float:
     """The speed of the water that reaches a node, seen from a reach that leaves it."""
+    if cell.inflow_area > 0.0 and water.supply > 0.0:
+        return water.supply / cell.inflow_area
     if cell.is_lake:
         return 0.0
     through = max(water.arriving, water.leaving)
@@ -87,13 +89,21 @@ def _advection(model: Model, state: State, index: int) -> tuple[float, float]:
     elif flow < 0.0:
         to_velocity = -_approach_speed(to_cell, to_water, -velocity)
 
-    if to_velocity > from_velocity and to_velocity * from_velocity >= 0.0:
+    # A stated expansion loss replaces the one that momentum gives, except through a jump.
+    is_subcritical = max(from_velocity**2, to_velocity**2) < GRAVITY * motion.old_depth
+    coefficient = face.contraction if to_velocity > from_velocity else face.expansion
+    loss = 0.0
+    if to_velocity * from_velocity >= 0.0 and (
+        to_velocity > from_velocity or (coefficient >= 0.0 and is_subcritical)
+    ):
+        loss = math.copysign(0.5 * coefficient * (to_velocity**2 - from_velocity**2), velocity)
         from_speed, to_speed = 0.5 * (from_velocity + velocity), 0.5 * (velocity + to_velocity)
     else:
         per_area = 2.0 / (from_area + to_area + 1e-30)
         from_speed, to_speed = from_flow * per_area, to_flow * per_area
     advection = from_speed * (velocity - from_velocity) + to_speed * (to_velocity - velocity)
-    return advection, max(from_speed, 0.0) + max(-to_speed, 0.0)
+    carrying = max(from_speed, 0.0) + max(-to_speed, 0.0)
+    return advection + loss, carrying * (1.0 + max(coefficient, 0.0))
 
 
 @inlined
@@ -168,7 +178,8 @@ def _linearise_face(model: Model, state: State, index: int, step: float, weight:
         if lower < end_bed + upper - sill:
             approach = motion.old_depth if motion.old_depth > 0.0 else upper - sill
             power = min(max(approach * motion.old_width / (motion.area + 1e-30), 1.0), 3.0)
-            brink, rate, critical = _brink(end_bed, min(approach, upper - sill), velocity, power)
+            approach = min(approach, upper - sill, face.crown)
+            brink, rate, critical = _brink(end_bed, approach, velocity, power)
             if lower <= brink:
                 lower, fall_rate, feels_lower = brink, rate, 0.0
                 if forward:
@@ -185,7 +196,9 @@ def _linearise_face(model: Model, state: State, index: int, step: float, weight:
 
     # The last step is no guide on a face that was dry, or whose source is running dry.
     source = from_water if forward else to_water
-    if motion.area == 0.0 or upper - sill < 0.7 * (source.level - sill):
+    # Nor is it near a conduit's crown, where the area stops growing with the level.
+    headroom = min(max((face.crown - depth) / (0.3 * face.crown), 0.0), 1.0)
+    if motion.area == 0.0 or headroom < 1.0 or upper - sill < 0.7 * (source.level - sill):
         weight = 1.0
     per_length = 1.0 / face.length
     advection, carrying = _advection(model, state, index)
@@ -200,12 +213,23 @@ def _linearise_face(model: Model, state: State, index: int, step: float, weight:
     pivot = _friction_velocity(velocity, push, inertia, friction)
     yielding = 1.0 / (inertia + 2.0 * friction * abs(pivot))
     guessed = (push + friction * abs(pivot) * pivot) * yielding
+    if state.settings[0].explicit:
+        # The published leapfrog: friction takes |v| from the old step, and v as old and new's mean.
+        half = 0.5 * friction * abs(pivot)
+        guessed, yielding = (
+            (push - min(half, inertia) * velocity) / (inertia + max(half, 2.0 * half - inertia)),
+            0.0,
+        )
 
     # Deeper water has more area and less friction: implicit too, for steep and shallow flow.
     per_drop = gravity * yielding
     easing = 2.0 * friction * pivot * abs(pivot) * yielding
-    per_depth = easing * (conveyance_slope * per_conveyance - width / (area + 1.0 / NEVER))
-    flow_per_depth = max(guessed * width + area * per_depth, 0.0)
+    per_depth = (
+        headroom * easing * (conveyance_slope * per_conveyance - width / (area + 1.0 / NEVER))
+    )
+    flow_per_depth = (
+        max(headroom * guessed * width + area * per_depth, 0.0) if yielding > 0.0 else 0.0
+    )
     lower_part = min(lower_share, area * per_drop / (flow_per_depth + 1.0 / NEVER)) * feels_lower
     upper_flow = area * per_drop + (1.0 - lower_part) * flow_per_depth
     lower_flow = area * per_drop * feels_lower - lower_part * flow_per_depth

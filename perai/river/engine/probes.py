@@ -20,6 +20,8 @@ def _read(model: Model, state: State, term: Record) -> float:
         return state.links[term.index].new_flow
     if term.reading == Reading.OPENING:
         return state.bays[term.index].new_opening
+    if term.reading == Reading.SALINITY:
+        return state.salt[term.index].new_salinity
     if term.reading == Reading.SERIES:
         return state.series[term.index].value
     if term.reading == Reading.POINT_LEVEL:

@@ -2,10 +2,10 @@
 
 import math
 
-from perai.compiling import kernel
+from perai.compiling import inlined, kernel
 from perai.river.engine.control import INSTANT
 from perai.river.engine.laws import GRAVITY
-from perai.river.engine.layout import NEVER, Forcing, Model, State
+from perai.river.engine.layout import LEAST_WIDTH, NEVER, Forcing, Model, State
 from perai.river.engine.structures import time_to_arrival
 
 # Steps land on every whole hour, so that a run cut there equals an unbroken one.
@@ -42,7 +42,7 @@ def next_stop(model: Model, state: State, forcing: Forcing) -> float:
 def accurate_step(model: Model, state: State, step: float) -> tuple[float, int]:
     """The step that would have kept every level close to its guess, and the cell that sets it.
 
-    It is never cut below half the time that a wave takes to cross the cell, since nothing that
+    It is never cut far below the time that a wave takes to cross the cell, since nothing that
     the grid can show is faster.
     """
     tolerance, deepest = level_tolerance(state), 0.0
@@ -52,17 +52,26 @@ def accurate_step(model: Model, state: State, step: float) -> tuple[float, int]:
         water.new_rate = (water.new_level - water.level) / step
         if cell.length > 0.0 or cell.is_lake:
             deepest = max(deepest, water.new_level - cell.bed)
-        error = abs(water.new_level - water.guess) * (_LAKE_STRICTNESS if cell.is_lake else 1.0)
+        expected = water.level + step * water.rate if state.settings[0].explicit else water.guess
+        error = abs(water.new_level - expected) * (_LAKE_STRICTNESS if cell.is_lake else 1.0)
+        if water.fixed or (state.settings[0].explicit and cell.length > 0.0):
+            continue
         if error * longest * longest > tolerance * step * step:
             shortest = _SHORTEST_LAKE_STEP
             if cell.length > 0.0 and not cell.is_lake:
                 depth = max(water.new_level, water.level) - cell.bed
-                shortest = 0.5 * cell.spacing / math.sqrt(GRAVITY * depth + 1e-12)
+                shortest = 0.1 * cell.spacing / math.sqrt(GRAVITY * depth + 1e-12)
             allowed = max(step * math.sqrt(tolerance / error), shortest)
             if allowed < longest:
                 longest, worst = allowed, index
     state.clock[0].new_deepest = deepest
     return longest, worst
+
+
+@inlined
+def signal_speed(velocity: float, depth: float, area: float, width: float) -> float:
+    """|v| + √(g·h), which bounds the explicit scheme's step. A full conduit's waves are faster."""
+    return abs(velocity) + math.sqrt(GRAVITY * max(depth, area / max(width, LEAST_WIDTH)))
 
 
 @kernel
@@ -75,7 +84,17 @@ def update_velocities(model: Model, state: State) -> tuple[float, int]:
         motion.new_velocity = motion.guessed_velocity
         motion.new_velocity += motion.from_slope * (from_water.trial - from_water.guess)
         motion.new_velocity -= motion.to_slope * (to_water.trial - to_water.guess)
-        if abs(motion.new_velocity) > fastest * model.faces[index].courant_length:
-            fastest = abs(motion.new_velocity) / model.faces[index].courant_length
-            worst = link.from_cell
+        speed, length = abs(motion.new_velocity), model.faces[index].courant_length
+        if state.settings[0].explicit:
+            depth = max(
+                from_water.new_level - model.cells[link.from_cell].bed,
+                to_water.new_level - model.cells[link.to_cell].bed,
+            )
+            speed = signal_speed(motion.new_velocity, depth, motion.new_area, motion.width)
+            length = model.faces[index].length
+        else:
+            # Where the water is fast, advection is everything, and needs shorter steps.
+            speed *= min(max(6.0 * speed * speed / (GRAVITY * motion.depth + 1e-30), 1.0), 2.5)
+        if speed > fastest * length:
+            fastest, worst = speed / length, link.from_cell
     return state.settings[0].courant / fastest, worst

@@ -8,13 +8,14 @@ step. Unlike a centred θ, this damps waves too fast for the step instead of let
 import math
 
 from perai.compiling import entry_point, inlined
-from perai.river.engine.bookkeeping import commit, tally_probes, tally_step, write_rows
+from perai.river.engine.bookkeeping import commit, tally_cut, tally_probes, tally_step, write_rows
 from perai.river.engine.continuity import guess_levels, solve_levels
 from perai.river.engine.control import INSTANT, first_switch, set_gates
 from perai.river.engine.forcing import apply_inflows, read_series
 from perai.river.engine.layout import Forcing, Model, Output, State, Status, Tally
 from perai.river.engine.momentum import predict_velocities, reconstruct_velocities
 from perai.river.engine.probes import read_probes
+from perai.river.engine.salt import move_salt, tally_salt
 from perai.river.engine.step_size import (
     accurate_step,
     level_tolerance,
@@ -35,7 +36,7 @@ def _try_step(model: Model, state: State, forcing: Forcing, step: float) -> tupl
     """Returns the longest step that the result supports, 0 if none, and the cell that limits it."""
     clock = state.clock[0]
     weight = 1.0
-    if clock.step > 0.0 and not state.settings[0].settling:
+    if clock.step > 0.0 and not (state.settings[0].settling or state.settings[0].explicit):
         weight = (clock.step + step) / (clock.step + 2.0 * step)
     read_series(forcing, state, clock.time, clock.time + step)
     apply_inflows(model, state, step)
@@ -63,13 +64,13 @@ def _take_step(model: Model, state: State, forcing: Forcing, tally: Tally, until
     while True:
         supported, cell = _try_step(model, state, forcing, step)
         if supported < 0.5 * step:
-            record = tally.cells[cell]
-            record.first_cut = record.first_cut if record.cuts > 0.0 else clock.time
-            record.cuts, record.last_cut, clock.worst_cell = record.cuts + 1.0, clock.time, cell
+            tally_cut(state, tally, cell, step, True)
             step = 0.5 * step if supported == 0.0 else max(supported, 0.1 * step)
             if step < SHORTEST_STEP:
                 return False
             continue
+        if len(state.salt) > 0 and not settings.settling:
+            move_salt(model, state, step)
         read_probes(model, state)
         if settings.settling:
             break
@@ -78,6 +79,8 @@ def _take_step(model: Model, state: State, forcing: Forcing, tally: Tally, until
         if step - switch <= _SWITCH_PRECISION:
             break
         step = switch
+    if cell >= 0 and supported < settings.longest_step:
+        tally_cut(state, tally, cell, supported, False)
     clock.step, clock.wanted_step, clock.uncommitted = step, supported, True
     clock.time += step
     for landing in (stop, until):
@@ -97,7 +100,8 @@ def _read_instant(model: Model, state: State) -> None:
 @inlined
 def _operate(model: Model, state: State, forcing: Forcing, output: Output) -> None:
     clock = state.clock[0]
-    if clock.step == 0.0:
+    if clock.is_fresh:
+        clock.is_fresh = False
         read_series(forcing, state, clock.time, clock.time)
         apply_inflows(model, state, 0.0)
         _read_instant(model, state)
@@ -140,4 +144,5 @@ def advance(
             return Status.FAILED.value
         tally_step(model, state, tally)
         tally_probes(model, state, tally)
+        tally_salt(state, tally)
     return Status.PAUSED.value

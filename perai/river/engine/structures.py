@@ -1,11 +1,18 @@
 """Structures in the step: moving their gates, and their flows as lines in the new levels."""
 
-from perai.compiling import kernel
+from perai.compiling import inlined, kernel
 from perai.river.engine.laws import gate_flow, weir_flow
 from perai.river.engine.layout import NEVER, Kind, Model, Record, Records, State
 from perai.river.engine.tables import curve_at
 
+_FILM = 0.02  # m
 _NUDGE = 1e-6  # m, for slopes by differences: the laws need no derivatives written out
+
+
+@inlined
+def _supply(level: float, bed: float, sill: float) -> float:
+    """The share of its flow that a sill below the bed still gets as the water runs out."""
+    return min(max(level - bed, 0.0) / min(bed - sill, _FILM), 1.0) if bed > sill else 1.0
 
 
 @kernel
@@ -31,7 +38,9 @@ def structure_flow(
                 structure.free,
                 structure.drowned,
             )
-    return flow if from_level >= to_level else -flow
+    if from_level >= to_level:
+        return flow * _supply(from_level, structure.from_bed, structure.sill)
+    return -flow * _supply(to_level, structure.to_bed, structure.sill)
 
 
 @kernel
