@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from perai.case.loading import Case, load_case
     from perai.records.errors import ComputationError, InputError, PeraiError
     from perai.study.results import Results, open_results
+    from perai.study.stepping import Simulation
 
 __all__ = [
     "Case",
@@ -17,6 +18,7 @@ __all__ = [
     "InputError",
     "PeraiError",
     "Results",
+    "Simulation",
     "__version__",
     "check",
     "load_case",
@@ -29,6 +31,7 @@ _HOMES = {
     "perai.api": ("check", "run"),
     "perai.case.loading": ("Case", "load_case"),
     "perai.records.errors": ("ComputationError", "InputError", "PeraiError"),
+    "perai.study.stepping": ("Simulation",),
     "perai.study.results": ("Results", "open_results"),
 }
 

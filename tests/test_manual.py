@@ -28,3 +28,11 @@ def test_page(page, cli, tmp_path, monkeypatch):
                     assert status == 0, f"{line}\n{errors}"
     for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", text):
         assert (page.parent / link).exists(), link
+
+
+def test_recipes_are_quoted_from_their_cases():
+    page = (ROOT / "docs" / "recipes.md").read_text(encoding="utf-8")
+    quoted = re.findall(r"^`(recipe-[\w-]+)`.*?```toml\n(.*?)```", page, re.MULTILINE | re.DOTALL)
+    assert len(quoted) == 5
+    for name, text in quoted:
+        assert text in (ROOT / "cases" / name / "case.toml").read_text(encoding="utf-8")

@@ -27,7 +27,10 @@ _REPLACES: dict[str, dict[str, tuple[str, ...]]] = {
         "dry": ("level", "restart"),
         "restart": ("level", "dry"),
     },
-    "structures": {"policy": ("opening",), "opening": ("policy",)},
+    "structures": {
+        "policy": ("opening", "on_level", "off_level"),
+        "opening": ("policy", "on_level", "off_level"),
+    },
     "nodes": {name: tuple(set(_BOUNDARIES) - {name}) for name in _BOUNDARIES},
 }
 

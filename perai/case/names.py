@@ -15,6 +15,7 @@ from perai.records.errors import suggest
 from perai.river.expressions import Vocabulary
 
 _NAME = re.compile(r"[A-Za-z0-9_]{1,100}")
+_DRIVE_KEYS = {"policy", "opening", "initial_opening", "outages", "max_opening"}
 _SINGULAR = {"reaches": "reach", "policies": "policy"}
 
 
@@ -52,13 +53,21 @@ class Names:
     def vocabulary(self) -> Vocabulary:
         things = {_one(group): self.known(group) for group in NAMED_GROUPS}
         structures, stations = self.tables["structures"], self.tables["stations"]
-        things["gate"] = [
-            name for name, table in structures.items() if table.get("type") not in ("weir", "bank")
+        nodes, bays = self.tables["nodes"], {}
+        for name, table in structures.items():
+            if table.get("type") == "pump" or table.keys() & _DRIVE_KEYS:
+                count = table.get("bays", table.get("units", table.get("barrels", 1)))
+                bays[name] = min(count, 200) if isinstance(count, int) else 200
+        things["gate or pump"] = list(bays)
+        things["boundary level"] = [
+            name for name in nodes if nodes[name].keys() & {"level", "tide"}
         ]
+        things["node with an inflow"] = [name for name in nodes if "inflow" in nodes[name]]
+        things["storm"] = ["storm"] * ("storm" in self._data)
         things["station on a reach"] = [name for name in stations if "node" not in stations[name]]
         if _mentions_salt(self._data):
             things |= {"node with salt": self.nodes, "station with salt": list(stations)}
-        return Vocabulary(things)
+        return Vocabulary(things, bays=bays)
 
     def check(self, context: Context) -> None:
         self._check_unique(context)

@@ -71,7 +71,9 @@ def prepare(case: Case) -> Prepared:
             catchments[name] = build_catchment(context, table)
     rain = storm.rain if storm else dry_weather(context.duration)
     runoff = {name: catchment.runoff(rain) for name, catchment in catchments.items()}
-    network = build_network(context, names, {name: each.flow for name, each in runoff.items()})
+    network = build_network(
+        context, names, {name: each.flow for name, each in runoff.items()}, rain
+    )
     if not (context.faults or names.nodes or catchments):
         context.fail("there is nothing to run. Add a reach, a lake or a catchment.")
     if storm is not None and not catchments:

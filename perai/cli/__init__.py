@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from perai.cli import check, init, run
+from perai.cli import check, init, rating, run
 from perai.cli.terminal import complain, show_notices
 from perai.records.errors import ComputationError, InputError
 from perai.version import __version__
@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
 )
-for command in (init.init, check.check, run.run):
+for command in (init.init, check.check, run.run, rating.rating):
     app.command()(command)
 
 

@@ -64,7 +64,11 @@ def _show(summary: dict[str, Any]) -> None:
         "hours_salty": ("Too salty (h)", ".1f"),
     }
     table("stations", "Station", station_columns)
-    table("structures", "Structure", peak_flow | {"movements": ("Movements", "d")})
+    table(
+        "structures",
+        "Structure",
+        peak_flow | {"movements": ("Movements", "d"), "energy_kwh": ("Energy (kWh)", ",.0f")},
+    )
     if case["nodes"]:
         say(f"Water balance error: {summary['balance']['relative_error']:.0e} of the volume moved.")
     if case["sources"]["illustrative"]:

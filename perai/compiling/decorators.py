@@ -15,6 +15,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 from perai.compiling.bundles import Bundle
+from perai.compiling.linking import kernel_options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,12 +26,17 @@ _log = logging.getLogger("perai")
 
 def kernel(function: Function) -> Function:
     """Let compiled code call `function`. It stays a plain Python function for everyone else."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    # Unless it is said, a kernel inherits its caller's inlining, and the engine swells tenfold.
+    return cast(
+        Function, register_jitable(forceinline=False, **_OPTIONS, **kernel_options())(function)
+    )
 
 
 def inlined(function: Function) -> Function:
     """A kernel small enough to be copied into the loops that call it."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(
+        Function, register_jitable(forceinline=True, **_OPTIONS, **kernel_options())(function)
+    )
 
 
 class _Announcer(event.Listener):

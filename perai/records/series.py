@@ -81,3 +81,16 @@ class Rain:
         """The rate in mm/s, as steps."""
         rates = np.diff(self.totals) / np.diff(self.times)
         return Series(np.repeat(self.times, 2), np.concatenate([[0], np.repeat(rates, 2), [0]]))
+
+
+@dataclass(frozen=True)
+class Windowed:
+    """A series that is worked out for each span of time that is asked for."""
+
+    build: Callable[[float, float], Series]
+
+    def at(self, times: Floats) -> Floats:
+        return self.build(times[0], times[-1]).at(times) if len(times) else times
+
+    def window(self, start: float, end: float) -> Series:
+        return self.build(start, end)

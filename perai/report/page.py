@@ -10,6 +10,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from perai.report.wording import fixed, significant
+from perai.study.folders import replace_own
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,8 @@ class Page:
         return _templates().get_template("page.html").render(page=self, sections=sections)
 
     def write(self, path: Path) -> None:
-        path.write_text(self.html(), encoding="utf-8", errors="replace", newline="\n")
+        """Whole or not at all, and never over a file that perai did not write."""
+        replace_own(path, self.html(), '<meta name="generator" content="perai">')
 
 
 @cache

@@ -25,6 +25,7 @@ from perai.report.time_charts import (
     thinning_note,
     time_chart,
 )
+from perai.report.timelines import bay_chart, shade_rules
 
 MOST_STRUCTURES, MOST_PLACES = 6, 12
 
@@ -42,7 +43,11 @@ def drawn_structures(run: RunData) -> list[str]:
 def structure_columns(run: RunData, name: str) -> list[str]:
     facts = run.case["structures"][name]
     levels = [f"{facts[side]}.level_m" for side in ("from", "to")][("reach" in facts) :]
-    return [c for c in (*levels, f"{name}.opening_m", f"{name}.flow_m3s") if c in run.peaks]
+    return [
+        c
+        for c in (*levels, f"{name}.opening_m", f"{name}.setting", f"{name}.flow_m3s")
+        if c in run.peaks
+    ]
 
 
 def structure_charts(run: RunData, traces: dict[str, Trace], name: str) -> list[Chart]:
@@ -58,12 +63,16 @@ def structure_charts(run: RunData, traces: dict[str, Trace], name: str) -> list[
         levels.level(facts["sill"], "Sill", GREY, DOTTED)
     levels.widen(LEAST_LEVEL_RANGE)
     charts = [levels]
-    if (trace := traces.get(f"{name}.opening_m")) is not None:
-        opening = time_chart(run, "Opening (m)", height=1.15, last=False)
+    is_gate = f"{name}.opening_m" in traces
+    if (trace := traces.get(f"{name}.opening_m" if is_gate else f"{name}.setting")) is not None:
+        opening = time_chart(
+            run, "Opening (m)" if is_gate else "Setting (0–1)", height=1.15, last=False
+        )
+        shade_rules(opening, run, name)
         draw(opening, trace, "", INK)
         full = facts.get("max_opening") or trace.high.max() or 1.0
         opening.axes.set_ylim(-0.06 * full, 1.08 * full)
-        charts.append(opening)
+        charts += [opening, *bay_chart(run, name)]
     flow = time_chart(run, "Flow (m³/s)", height=1.9)
     flow.level(0, "", GREY, ())
     draw(flow, traces[f"{name}.flow_m3s"], "", GREEN)
@@ -77,9 +86,9 @@ def structure_figures(run: RunData, traces: dict[str, Trace]) -> list[Figure | s
     figures: list[Figure | str] = []
     for name in names:
         facts = run.case["structures"][name]
-        opening = ", the opening" if f"{name}.opening_m" in traces else ""
-        if facts.get("bays", 1) > 1:
-            opening += f" (the mean of {facts['bays']} bays)"
+        opening = ", the opening, coloured by the rule in force," if "max_opening" in facts else ""
+        if opening and facts["bays"] > 1:
+            opening = opening.replace("opening", f"mean opening of {facts['bays']} bays")
         caption = (
             f"The level {'behind the bank' if 'reach' in facts else 'on each side'}{opening} "
             "and the"

@@ -58,6 +58,11 @@ class RunData:
         """The whole of a variable that does not depend on time."""
         return self._dataset[variable][:]
 
+    def every_bucket(self, variable: str, columns: Any) -> tuple[Floats, Floats]:
+        """Times and values, at one row in each bucket."""
+        times = self._dataset["time"][:: self.bucket]
+        return self._in_unit(times), self._dataset[variable][:: self.bucket, columns]
+
     def traces(self, columns: Iterable[str]) -> dict[str, Trace]:
         """Columns of series.csv, in one pass over the file."""
         names = list(dict.fromkeys(columns))

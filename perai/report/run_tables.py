@@ -94,10 +94,11 @@ def structure_table(run: RunData) -> Table | None:
                 number(found[f"{name}.peak_flow_m3s"]),
                 number(found.get(f"{name}.movements"), 0),
                 number(found.get(f"{name}.travel_m"), 1),
+                number(found.get(f"{name}.energy_kwh")),
                 *(_volume(volume, size, decimals) for volume in volumes[name]),
             ]
         )
-    headings = ["Structure", "Type", "Peak flow | m³/s", "Movements", "Travel | m"]
+    headings = ["Structure", "Type", "Peak flow | m³/s", "Movements", "Travel | m", "Energy | kWh"]
     headings += [f"Volume forward | {unit}", f"Volume backward | {unit}"]
     note = "Forward is from a structure's “from” node to its “to” node. Peak flow is either way."
     return table("Structures", headings, rows, note)

@@ -138,6 +138,13 @@ class Chart:
         self.axes.fill_between(x, low, high, color=colour, linewidth=0, **more)
         self.key(Key(label, colour, "area"))
 
+    def bands(self, spans: Any, label: str, colour: str) -> None:
+        """Full-height bands, each a start and a length."""
+        self.axes.broken_barh(
+            spans, (0, 1), transform=self.axes.get_xaxis_transform(), color=colour, linewidth=0
+        )
+        self.key(Key(label, colour, "area"))
+
     def points(
         self, x: ArrayLike, y: ArrayLike, label: str, colour: str = INK, mark: str = "dot"
     ) -> None:

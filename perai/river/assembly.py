@@ -5,21 +5,24 @@ import numpy as np
 from perai.records.series import Signal
 from perai.river.control_program import ControlProgram
 from perai.river.engine import layout
-from perai.river.engine.layout import NEVER, NONE, Model, Records, State, Tally
+from perai.river.engine.bays import share_out
+from perai.river.engine.layout import IN_SERVICE, NEVER, NONE, Model, Records, State, Tally
 from perai.river.grid import Grid
 from perai.river.network import Network
 from perai.river.ordering import order_eliminations
 from perai.river.probes import Probes
 from perai.river.signals import Signals
 from perai.river.structure_parts import StructureParts
-from perai.river.structures import Gate
+
+_SAMPLES = 17  # of the past, for each rate of rise
 
 
 class Assembly:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.grid = grid = Grid(network)
-        self.signals, self.structures = Signals(), StructureParts(grid)
+        self.signals = Signals()
+        self.structures = StructureParts(grid, self.signals)
         pairs = self._pairs()
         ordering = order_eliminations(len(grid.cells), pairs)
         entries = ordering.entries
@@ -29,7 +32,7 @@ class Assembly:
         sources, boundaries = self._sources(), self._boundaries()
         self.probes = Probes(grid, links, self.structures, self.signals)
         self.control = ControlProgram(network, self.structures, self.probes, self.signals)
-        terms, probes = self.probes.arrays()
+        terms, probes, lags = self.probes.arrays()
         self.model = Model(
             cells=grid.cells,
             storage=grid.storage,
@@ -42,6 +45,9 @@ class Assembly:
             eliminations=ordering.eliminations,
             fills=ordering.fills,
             structures=self.structures.records,
+            bays=self.structures.bays,
+            lookups=self.control.lookups,
+            lags=lags,
             curves=self.structures.curves,
             terms=terms,
             probes=probes,
@@ -93,12 +99,14 @@ class Assembly:
             links=np.zeros(len(model.links), layout.LINK_STATE),
             faces=np.zeros(len(model.faces), layout.FACE_STATE),
             structures=np.zeros(len(model.structures), layout.STRUCTURE_STATE),
-            bays=np.zeros(model.structures["last_bay"].max(initial=0), layout.BAY_STATE),
+            bays=np.zeros(len(model.bays), layout.BAY_STATE),
             probes=np.zeros(len(model.probes), layout.PROBE_STATE),
             margins=np.zeros(len(model.program), layout.MARGIN),
             rules=np.zeros(len(model.rules), layout.RULE_STATE),
             controllers=np.zeros(len(model.controllers), layout.CONTROLLER_STATE),
             series=np.zeros(len(self.signals.signals), layout.SERIES_STATE),
+            lags=np.zeros(len(model.lags), layout.LAG_STATE),
+            samples=np.zeros((len(model.lags), _SAMPLES)),
             matrix=np.zeros(2 * len(model.eliminations)),
             stack=np.zeros(len(model.program) + 1),
         )
@@ -107,13 +115,25 @@ class Assembly:
         state.cells["fixed"][list(self.grid.outside_cells.values())] = True
         state.faces["from_brink"] = model.faces["from_bed"]
         state.faces["to_brink"] = model.faces["to_bed"]
-        state.controllers["last_change"] = -NEVER
-        for index, (*_, law) in enumerate(self.structures.parts):
-            if isinstance(law, Gate):
-                record = model.structures[index]
-                bays = state.bays[record["first_bay"] : record["last_bay"]]
-                bays[["opening", "new_opening", "target", "counted"]] = law.initial_opening
-                state.structures["target"][index] = law.initial_opening
+        state.controllers[["last_change", "by_hand", "winner", "in_force"]] = (
+            -NEVER,
+            -1,
+            NONE,
+            NONE,
+        )
+        state.rules["turned_at"] = -NEVER
+        state.structures["target"] = openings = self.structures.initial_openings
+        state.series["after"] = IN_SERVICE
+        views = (
+            model._replace(bays=model.bays.view(np.recarray)),
+            state._replace(
+                bays=state.bays.view(np.recarray), series=state.series.view(np.recarray)
+            ),
+        )
+        for structure, opening in zip(model.structures.view(np.recarray), openings, strict=True):
+            share_out(*views, structure, opening)
+        for field in ("opening", "new_opening", "target", "counted"):
+            state.bays[field] = state.bays["wanted"]
         return state
 
     def blank_tally(self) -> Tally:

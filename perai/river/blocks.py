@@ -12,12 +12,15 @@ from perai.river.engine.layout import NEVER, Model, Output
 _BLOCK_VALUES = 500_000
 
 
-class Movement(NamedTuple):
+class Operation(NamedTuple):
+    """A structure moves, or comes under another rule, or both."""
+
     time: float
     structure: str
     opening: float
     target: float
     rule: str
+    is_movement: bool
 
 
 class Block(NamedTuple):
@@ -29,7 +32,11 @@ class Block(NamedTuple):
     levels: Floats
     flows: Floats
     salinities: Floats
-    movements: list[Movement]
+    operations: list[Operation]
+
+    @property
+    def movements(self) -> list[Operation]:
+        return [each for each in self.operations if each.is_movement]
 
 
 def rows_per_block(model: Model) -> int:
@@ -45,6 +52,6 @@ def blank_output(assembly: Assembly, rows: int) -> Output:
         levels=np.empty((rows, len(model.points))),
         flows=np.empty((rows, len(model.links))),
         salinities=np.empty((rows, len(model.points) * assembly.network.has_salt)),
-        operations=np.zeros(256 + len(model.controllers), layout.OPERATION),
+        operations=np.zeros(256 + 8 * len(model.controllers), layout.OPERATION),
         filled=np.zeros(1, layout.FILLED),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from perai.river.network import Network, Reach
-from perai.river.structures import Gate, Structure
+from perai.river.structures import Structure
 
 
 def connected(network: Network, links: Iterable[Reach | Structure]) -> list[list[str]]:
@@ -18,11 +18,7 @@ def connected(network: Network, links: Iterable[Reach | Structure]) -> list[list
 
 def undetermined_bodies(network: Network) -> list[list[str]]:
     """Those whose steady level nothing sets. A lake that nothing flows into just starts empty."""
-    passing = [
-        structure
-        for structure in network.structures.values()
-        if not isinstance(structure, Gate) or structure.initial_opening > 0
-    ]
+    passing = [each for each in network.structures.values() if each.passes_at_first]
     needs_level = {inflow.place.name for inflow in network.inflows}
     needs_level |= {reach.from_node for reach in network.reaches.values()}
     anchors = {

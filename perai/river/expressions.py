@@ -6,7 +6,7 @@ negation   = "not" negation | comparison
 comparison = sum {("<" | "<=" | ">" | ">=") sum}
 sum        = product {("+" | "-") product}
 product    = factor {("*" | "/") factor}
-factor     = "-" factor | number [unit] | parameter | call | "(" condition ")"
+factor     = "-" factor | number [unit] | parameter | "elapsed" | call | "(" condition ")"
 """
 
 import re
@@ -16,6 +16,7 @@ from typing import NamedTuple, NoReturn
 
 from perai.records.errors import InputError, suggest
 from perai.records.units import Unit, describe_dimension, parse_quantity, parse_unit
+from perai.river.calendar import parse_period
 from perai.river.engine.layout import Op
 from perai.river.measures import MEASURES, Measure
 
@@ -28,6 +29,9 @@ _UNIT = r"(?!(?:and|or|not)\b)[A-Za-z][A-Za-z0-9²³]*(?:/[A-Za-z][A-Za-z0-9²³
 _TOKEN = re.compile(
     rf"\s*(?:(?P<number>{_NUMBER})(?:\s*(?P<unit>{_UNIT}))?|(?P<word>\w+)|[<>=!]=|\S)"
 )
+_PERIOD = re.compile(r"([^,()]*),([^,()]*)")
+_LONGEST_SPAN = 366 * 86400.0
+_SI = {(1, 0, 0): "m", (1, -1, 0): "m/s", (3, -1, 0): "m3/s", (0, 1, 0): "s", (0, 0, 1): "psu"}
 _NAME = re.compile(r"\s*(\w+)")
 _COMPARISONS = {">": Op.ABOVE, ">=": Op.AT_LEAST, "<": Op.BELOW, "<=": Op.AT_MOST}
 _COMPARISONS |= {"≥": Op.AT_LEAST, "≤": Op.AT_MOST}
@@ -37,6 +41,8 @@ _HINTS = {
     "&": 'Write "and".',
     "|": 'Write "or".',
     "!": 'Write "not".',
+    ":": "For clock times write during(06:00, 18:00).",
+    "%": "Give an opening in metres here.",
     ",": "Numbers take a decimal point.",
 }
 
@@ -53,6 +59,7 @@ class Vocabulary:
 
     things: Mapping[str, Collection[str]] = field(default_factory=dict)
     parameters: Mapping[str, float | str] = field(default_factory=dict)
+    bays: Mapping[str, int] = field(default_factory=dict)
 
 
 class _Value(NamedTuple):
@@ -67,6 +74,19 @@ class _Value(NamedTuple):
 def parse_condition(text: str, vocabulary: Vocabulary) -> Expression:
     parser = _Parser(text, vocabulary)
     return Expression(text, parser.truth(parser.whole()).steps)
+
+
+def parse_reading(text: str, vocabulary: Vocabulary) -> tuple[Expression, tuple[str, str]]:
+    """A quantity, with the unit of a bare number beside it and the unit that it is computed in."""
+    parser = _Parser(text, vocabulary)
+    value = parser.quantity(parser.whole())
+    if value.unit is None or value.unit.dimension not in _SI:
+        parser.fail("this must be a reading, such as level(pool) or head(gate).", 0)
+    computed = _SI[value.unit.dimension]
+    usual = next(
+        (kind.unit for kind in MEASURES.values() if parse_unit(kind.unit) == value.unit), computed
+    )
+    return Expression(text, value.steps), (usual, computed)
 
 
 class _Parser:
@@ -236,6 +256,12 @@ class _Parser:
     def word(self, name: str, start: int) -> _Value:
         if name in self.vocabulary.parameters:
             return self.literal(self.vocabulary.parameters[name], start)
+        if name == "elapsed":
+            return _Value((Measure("elapsed"),), start, parse_unit("s"))
+        if name in ("time", "time_of_day", "hour", "date", "month", "season"):
+            self.fail(
+                "for times and seasons write during(06:00, 18:00) or during(1 Nov, 31 Mar).", start
+            )
         for reading, kind in MEASURES.items():
             if any(name in self.vocabulary.things.get(sort, ()) for sort in kind.sorts):
                 self.fail(f'say what to read from "{name}", as in {reading}({name}).', start)
@@ -246,9 +272,15 @@ class _Parser:
     def call(self, name: str, start: int) -> _Value:
         if name in MEASURES:
             return _Value((self.measure(name),), start, parse_unit(MEASURES[name].unit))
+        if name == "during":
+            return _Value((self.period(),), start, is_truth=True)
+        if name == "is_open":
+            return _Value((self.measure("opening"), 0.0, Op.ABOVE), start, is_truth=True)
         if name not in _FUNCTIONS:
             self.fail(
-                f'there is no function "{name}". {suggest(name, [*MEASURES, *_FUNCTIONS])}', start
+                f'there is no function "{name}". '
+                f"{suggest(name, [*MEASURES, *_FUNCTIONS, 'during', 'is_open'])}",
+                start,
             )
         value = self.quantity(self.nested(self.sum))
         if name == "abs":
@@ -259,8 +291,37 @@ class _Parser:
             value = self.alike(value, self.nested(self.sum), _FUNCTIONS[name])
         return value._replace(start=start)
 
+    def period(self) -> Measure:
+        match = _PERIOD.match(self.text, self.position)
+        try:
+            if match is None:
+                raise InputError("this needs a start and an end, as in during(1 Nov, 31 Mar).")
+            period = parse_period(match[1], match[2])
+        except InputError as error:
+            self.fail(str(error), self.position)
+        self.position = match.end()
+        return Measure("during", period=period)
+
     def measure(self, reading: str) -> Measure:
-        sorts = MEASURES[reading].sorts
+        kind = MEASURES[reading]
+        if not kind.sorts:
+            if not self.vocabulary.things.get("storm"):
+                self.fail("this case has no rain. Add a [storm].", self.position)
+            return Measure(reading, span=self.span())
+        name = self.thing(kind.sorts)
+        if kind.second == "duration":
+            self.expect(",", 'a comma and a duration such as "3 h"')
+        elif kind.second is None or not self.accept([","]):
+            return Measure(reading, name, kind.second if isinstance(kind.second, float) else 0.0)
+        if kind.second != "bay":
+            return Measure(reading, name, self.span())
+        token, start = self.peek()
+        bays = self.vocabulary.bays.get(name, 1)
+        if not self.accept([str(bay + 1) for bay in range(bays)]):
+            self.fail(f"a bay's number, from 1 to {bays}, should come here.", start)
+        return Measure(reading, name, bay=int(token))
+
+    def thing(self, sorts: tuple[str, ...]) -> str:
         match = _NAME.match(self.text, self.position)
         if match is None:
             self.unexpected(f"the name of a {' or '.join(sorts)}")
@@ -269,4 +330,19 @@ class _Parser:
             message = f'there is no {" or ".join(sorts)} "{match[1]}". {suggest(match[1], known)}'
             self.fail(message, match.start(1))
         self.position = match.end()
-        return Measure(reading, match[1])
+        return match[1]
+
+    def span(self) -> float:
+        value = self.nested(self.factor)
+        seconds = value.steps[0]
+        is_duration = value.unit is not None and value.unit.dimension == (0, 1, 0)
+        if not (
+            is_duration
+            and len(value.steps) == 1
+            and isinstance(seconds, float)
+            and 1 <= seconds <= _LONGEST_SPAN
+        ):
+            self.fail(
+                'a duration from 1 s to a year, such as "3 h", should come here.', value.start
+            )
+        return seconds

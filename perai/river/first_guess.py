@@ -6,9 +6,9 @@ from collections import defaultdict
 import numpy as np
 
 from perai.records.series import Floats
+from perai.river.engine.discharge import structure_flow
 from perai.river.engine.laws import GRAVITY
-from perai.river.engine.layout import Model, State
-from perai.river.engine.structures import structure_flow
+from perai.river.engine.layout import NEVER, Kind, Model, State
 
 
 def guess_steady(model: Model, state: State, levels: Floats, inflows: Floats) -> None:
@@ -22,6 +22,10 @@ def guess_steady(model: Model, state: State, levels: Floats, inflows: Floats) ->
         state.links["flow"][link] = flow if forward else -flow
         if flow == 0:
             is_wet = levels[parent] > max(_sill(model, link), model.cells["bed"][parent])
+            is_wet &= (
+                link < len(model.faces)
+                or not model.structures["is_one_way"][link - len(model.faces)]
+            )
             level = levels[parent] if is_wet else -np.inf
         elif link < len(model.faces):
             level, speed = _back_up_face(model, link, forward, levels[parent], flow)
@@ -35,24 +39,26 @@ def _sill(model: Model, link: int) -> float:
     if link < len(model.faces):
         return float(max(model.faces["from_sill"][link], model.faces["to_sill"][link]))
     structure = model.structures[link - len(model.faces)]
-    ends = model.links[link]
-    is_outlet = (
-        model.cells["first_row"][ends["to_cell"]] == model.cells["last_row"][ends["to_cell"]]
-    )
-    return np.inf if is_outlet else float(structure["sill"])
+    return np.inf if structure["kind"] == Kind.OUTLET else float(structure["sill"])
 
 
 def _drainage_tree(model: Model, state: State, levels: Floats) -> list[tuple[int, int, int]]:
     """(cell, the cell it drains to, link), outward from the fixed cells, lowest sills first."""
-    is_shut = np.zeros(len(model.links), dtype=bool)
+    # Whether water can leave each link's `from` cell through it, and its `to` cell.
+    ways = np.ones((len(model.links), 2), dtype=bool)
     for structure in model.structures:
-        openings = state.bays["opening"][structure["first_bay"] : structure["last_bay"]]
-        is_shut[structure["link"]] = len(openings) > 0 and not openings.any()
+        is_open = state.bays["opening"][structure["first_bay"] : structure["last_bay"]].any()
+        spills = structure["kind"] <= Kind.SHARP_WEIR or (
+            structure["kind"] <= Kind.RADIAL and structure["height"] < NEVER
+        )
+        passes = (is_open or spills) and structure["kind"] != Kind.PUMP
+        ways[structure["link"]] = passes, passes and not structure["is_one_way"]
     neighbours = defaultdict(list)
     for link, (first, second) in enumerate(model.links[["from_cell", "to_cell"]].tolist()):
-        if not is_shut[link]:
-            neighbours[first].append((second, link))
+        if ways[link, 0]:
             neighbours[second].append((first, link))
+        if ways[link, 1]:
+            neighbours[first].append((second, link))
     fixed = state.cells["fixed"]
     queue = [(levels[cell], 0, cell, cell, -1) for cell in np.flatnonzero(fixed).tolist()]
     heapq.heapify(queue)

@@ -20,6 +20,8 @@ MOST_CELLS = 100_000
 # A node between structures alone is a well of this area (m²), reaching this far (m) below them.
 _WELL_AREA = 1.0
 _WELL_DEPTH = 10.0
+# A face feels the levels this far ahead: its length at this speed (m/s), but at most this long (s).
+_LEAD_SPEED, _LONGEST_LEAD = 20.0, 15.0
 
 
 def default_cell_size(network: Network) -> float:
@@ -97,7 +99,12 @@ class Grid:
         if not parts:
             structures = self.network.structures.values()
             sills = [s.sill for s in structures if name in (s.from_node, s.to_node)]
-            bed = np.array([min(sills, default=0.0) - _WELL_DEPTH])
+            marks = [
+                each
+                for each in (*sills, node.initial_level)
+                if each is not None and np.isfinite(each)
+            ]
+            bed = np.array([min(marks, default=0.0) - _WELL_DEPTH])
             area = 0.0 if node.level is not None else _WELL_AREA
             parts.append((bed[0], _lake_volumes(Lake(bed, np.array([area])))))
         lowest = min(bed for bed, _ in parts)
@@ -208,6 +215,7 @@ def _describe_faces(faces: Records, reach: ReachGrid, described: Reach) -> None:
     faces["crown"] = np.minimum(
         np.maximum(reach.crown_heights[:-1], reach.crown_heights[1:]), NEVER
     )
+    faces["lead"] = np.minimum(faces["length"] / _LEAD_SPEED, _LONGEST_LEAD)
     faces["dispersion"] = described.dispersion
     chainages = [section.chainage for section in described.sections]
     losses = [

@@ -1,9 +1,10 @@
 """A river system as the user describes it. Units are m, s and m³/s."""
 
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import Literal
 
-from perai.records.series import Floats, Signal
+from perai.records.series import Floats, Rain, Signal
 from perai.river.sections import Section
 from perai.river.structures import Structure
 
@@ -89,7 +90,7 @@ class Station:
 class Network:
     """With `still_level` the run starts from still water; otherwise from steady flow.
 
-    `runoff` is each catchment's flow by name, for rules to read.
+    `runoff` (each catchment's flow by name), `rain` and `start` are for rules to read.
     """
 
     nodes: dict[str, Node]
@@ -100,6 +101,8 @@ class Network:
     still_level: float | None = None
     runoff: dict[str, Signal] = field(default_factory=dict)
     initial_salinity: float | None = None
+    rain: Rain | None = None
+    start: datetime = datetime(2000, 1, 1, tzinfo=UTC)
 
     @property
     def has_salt(self) -> bool:

@@ -5,12 +5,12 @@ import numpy as np
 from perai.records.series import Floats
 from perai.river.engine import layout
 from perai.river.engine.layout import NEVER, Reading, Records
+from perai.river.forecasts import known_series
 from perai.river.grid import Grid
 from perai.river.measures import Measure
 from perai.river.network import Network, Place
 from perai.river.signals import Signals
 from perai.river.structure_parts import StructureParts
-from perai.river.structures import Gate
 
 Term = tuple[float, int, Reading]
 
@@ -26,9 +26,21 @@ def reported_measures(network: Network) -> list[Measure]:
             measures.append(Measure("salinity", name))
     for name, structure in network.structures.items():
         measures.append(Measure("flow", name))
-        if isinstance(structure, Gate):
+        if structure.drive is not None:
             measures.append(Measure("opening", name))
     return measures
+
+
+def bay_measures(network: Network) -> list[Measure]:
+    """Each bay of every structure whose bays can differ."""
+    return [
+        Measure("opening", name, bay=bay + 1)
+        for name, each in network.structures.items()
+        if each.drive
+        and each.bays > 1
+        and (each.drive.order or each.drive.outages or each.drive.bays_at_once)
+        for bay in range(each.bays)
+    ]
 
 
 def _scaled(terms: list[Term], factor: float) -> list[Term]:
@@ -47,14 +59,18 @@ class Probes:
     ) -> None:
         self._grid, self._links, self._signals = grid, links, signals
         self._structures = {n: structures.records[list(at)] for n, at in structures.indices.items()}
+        self._parts = structures
+        self._lags: list[tuple[float, int]] = []
         self.indices: dict[Measure, int] = {}
-        for measure in reported_measures(grid.network):
+        for measure in (*reported_measures(grid.network), *bay_measures(grid.network)):
             self.index(measure)
 
     def index(self, measure: Measure) -> int:
+        if measure.reading == "rise":
+            self.index(Measure("level", measure.name))  # so that it is read first
         return self.indices.setdefault(measure, len(self.indices))
 
-    def arrays(self) -> tuple[Records, Records]:
+    def arrays(self) -> tuple[Records, Records, Records]:
         terms: list[Term] = []
         probes = []
         for measure in self.indices:
@@ -68,12 +84,27 @@ class Probes:
             first = len(terms)
             terms += self._terms(measure)
             probes.append((NEVER if threshold is None else threshold, first, len(terms)))
-        return np.array(terms, layout.TERM), np.array(probes, layout.PROBE)
+        return (
+            np.array(terms, layout.TERM),
+            np.array(probes, layout.PROBE),
+            np.array(self._lags, layout.LAG),
+        )
 
     def _terms(self, measure: Measure) -> list[Term]:
         name = measure.name
-        if name in self._grid.network.runoff:
-            return [(1.0, self._signals.add(self._grid.network.runoff[name]), Reading.SERIES)]
+        if known := known_series(self._grid.network, measure):
+            return [(weight, self._signals.add(signal), Reading.SERIES) for weight, signal in known]
+        if measure.reading == "elapsed":
+            return [(1.0, 0, Reading.TIME)]
+        if measure.reading == "rise":
+            level = self.indices[Measure("level", name)]
+            self._lags.append((measure.span, level))
+            return _scaled(
+                [(1.0, level, Reading.PROBE), (-1.0, len(self._lags) - 1, Reading.EARLIER)],
+                1 / measure.span,
+            )
+        if measure.bay:
+            return [(1.0, self._parts.bay_index(name, measure.bay), Reading.OPENING)]
         if name in self._structures:
             return self._structure_terms(measure.reading, self._structures[name])
         station = self._grid.network.stations.get(name)

@@ -20,12 +20,21 @@ _WATER = {
 }
 _CONTROL = {
     "clock": "controlled_at wake last_switch",
-    "rules": "latched when until",
+    "rules": "latched when until was_met holds turned_at latched_at",
     "margins": "value",
-    "controllers": "last_change",
+    "controllers": "last_change demand error error_rate sampled_at winner",
+    "lags": "sampled_at is_known",
 }
 # These are times. They are saved relative to the moment of saving.
-_MOMENTS = {"controlled_at", "wake", "last_switch", "last_change"}
+_MOMENTS = {
+    "controlled_at",
+    "wake",
+    "last_switch",
+    "last_change",
+    "turned_at",
+    "latched_at",
+    "sampled_at",
+}
 
 
 def _layout(assembly: Assembly) -> Saved:
@@ -43,11 +52,17 @@ def _layout(assembly: Assembly) -> Saved:
 
 
 def _rule_names(assembly: Assembly) -> np.ndarray:
-    return np.array([rule.identity for rule in assembly.control.listed_rules], dtype=str)
+    return np.array(
+        [*assembly.control.indices, *(rule.identity for rule in assembly.control.listed_rules)],
+        dtype=str,
+    )
 
 
 def save_state(assembly: Assembly, state: State) -> Saved:
-    saved = _layout(assembly) | {"layout.rules": _rule_names(assembly)}
+    saved = _layout(assembly) | {
+        "layout.rules": _rule_names(assembly),
+        "samples": state.samples.copy(),
+    }
     for group, fields in (*_WATER.items(), *_CONTROL.items()):
         for field in fields.split():
             values = getattr(state, group)[field]
@@ -68,6 +83,7 @@ def restore_state(assembly: Assembly, saved: Saved, time: float) -> tuple[State,
     state.clock[["time", "controlled_at", "last_switch", "wake"]] = (time, -NEVER, -NEVER, NEVER)
     if np.array_equal(saved.get("layout.rules", []), _rule_names(assembly)):
         groups += _CONTROL.items()
+        state.samples[:] = _checked("samples", saved.get("samples"), state.samples)
     else:
         warnings.append(
             "the rules have changed since the restart file, so their latches and timers "
@@ -85,10 +101,15 @@ def restore_state(assembly: Assembly, saved: Saved, time: float) -> tuple[State,
     return state, warnings
 
 
-def _restore_field(records: np.ndarray, field: str, values: np.ndarray | None, time: float) -> None:
-    is_sound = values is not None and values.shape == records.shape and values.dtype.kind in "fbi"
+def _checked(name: str, values: np.ndarray | None, like: np.ndarray) -> np.ndarray:
+    is_sound = values is not None and values.shape == like.shape and values.dtype.kind in "fbi"
     if values is None or not is_sound or not np.isfinite(values).all():
-        raise InputError(f"its {field} values are damaged. Save the state again.")
+        raise InputError(f"its {name} values are damaged. Save the state again.")
+    return values
+
+
+def _restore_field(records: np.ndarray, field: str, values: np.ndarray | None, time: float) -> None:
+    values = _checked(field, values, records)
     records[field] = values + time if field in _MOMENTS else values
     if f"new_{field}" in (records.dtype.names or ()):
         records[f"new_{field}"] = records[field]

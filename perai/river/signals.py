@@ -13,6 +13,7 @@ _SHARP_CORNER = 0.02
 class Signals:
     def __init__(self) -> None:
         self.signals: list[Signal] = []
+        self.stops: list[float] = []
         self._is_level: list[bool] = []
 
     def add(self, signal: Signal, *, is_level: bool = False) -> int:
@@ -31,7 +32,7 @@ class Signals:
             for series, signal, is_level in zip(windows, self.signals, self._is_level, strict=True)
             if isinstance(signal, Series) or (np.diff(series.times) == 0).any()
         ]
-        return _lay_out(windows, np.unique(np.concatenate([*stops, [NEVER]])))
+        return _lay_out(windows, np.unique(np.concatenate([*stops, self.stops, [NEVER]])))
 
     def frozen(self, time: float) -> Forcing:
         """Every series held for ever at its value at `time`."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from perai.records.errors import ComputationError
 from perai.river.assembly import Assembly
-from perai.river.blocks import Block, Movement, blank_output, rows_per_block
+from perai.river.blocks import Block, Operation, blank_output, rows_per_block
 from perai.river.engine.layout import GREATEST_DEPTH, NEVER, Forcing, Output, State, Status
 from perai.river.engine.stepping import advance
 from perai.river.network import Network
@@ -18,7 +18,7 @@ MOST_STEPS = 2e9
 _WINDOW = 10 * 86400.0  # of series held at once
 _COURANT = 1.0
 _EXPLICIT_MARGIN = 0.9
-_LEVEL_TOLERANCE = 0.01  # m
+_LEVEL_TOLERANCE = 0.005  # m
 _CELL_STEPS_PER_CALL = 5_000_000  # a fraction of a second, so that progress shows and Ctrl-C works
 _ROUND_STEPS = (300, 120, 60, 30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
 
@@ -60,7 +60,7 @@ class Simulation:
         self.tally = assembly.blank_tally()
         self.tally.cells["peak_level"] = self.first_levels
         self.engine_seconds = 0.0
-        self._next_row = math.ceil(self.time / timing.output_step - 1e-9)
+        self.next_row = math.ceil(self.time / timing.output_step - 1e-9)
         self._window: tuple[int, Forcing] | None = None
 
     @property
@@ -96,6 +96,10 @@ class Simulation:
             if status == Status.REACHED and end == until:
                 return
 
+    def replace_state(self, state: State) -> None:
+        """Carry on from a copy of `state`, which may be from any time."""
+        self.state, self._window = State(*(array.copy() for array in state)), None
+
     def _forcing(self) -> tuple[Forcing, float]:
         index = int(self.time // _WINDOW)
         if self._window is None or self._window[0] != index:
@@ -107,20 +111,21 @@ class Simulation:
 
     def _output(self, end: float) -> Output:
         step = self.timing.output_step
-        due = max(math.floor(end / step + 1e-9) + 1 - self._next_row, 0)
+        due = max(math.floor(end / step + 1e-9) + 1 - self.next_row, 0)
         output = blank_output(self.assembly, min(due, rows_per_block(self.assembly.model)))
         rows = np.arange(len(output.times))
-        output.times[:] = np.where(rows < due, (self._next_row + rows) * step, NEVER)
+        output.times[:] = np.where(rows < due, (self.next_row + rows) * step, NEVER)
         return output
 
     def _block(self, output: Output) -> Block:
         rows, operations = output.filled[0]
-        self._next_row += int(rows)
+        self.next_row += int(rows)
         names = {indices.start: name for name, indices in self.assembly.structures.indices.items()}
-        rules = self.assembly.control.listed_rules
-        movements = [
-            Movement(time, names[structure], opening, target, rules[rule].name)
-            for time, opening, target, structure, rule in output.operations[:operations].tolist()
+        logged = [
+            Operation(
+                time, names[part], opening, target, self.assembly.control.rule_name(rule), moves
+            )
+            for time, opening, target, part, rule, moves in output.operations[:operations].tolist()
         ]
         return Block(
             self.time,
@@ -129,7 +134,7 @@ class Simulation:
             output.levels[:rows],
             output.flows[:rows],
             output.salinities[:rows],
-            movements,
+            logged,
         )
 
     def _failure(self, what: str) -> str:

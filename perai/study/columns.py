@@ -5,6 +5,7 @@ import numpy as np
 from perai.case.preparation import Prepared
 from perai.records.series import Floats, Signal
 from perai.river.measures import Measure
+from perai.river.network import Network
 from perai.river.probes import reported_measures
 
 _SUFFIXES = {
@@ -15,13 +16,18 @@ _SUFFIXES = {
 }
 
 
-def column_name(measure: Measure) -> str:
+def column_name(network: Network, measure: Measure) -> str:
+    if measure.reading == "opening" and not network.structures[measure.name].has_gates:
+        return f"{measure.name}.setting"
     return f"{measure.name}.{_SUFFIXES[measure.reading]}"
 
 
 class Columns:
     def __init__(self, prepared: Prepared) -> None:
-        self.computed = [column_name(measure) for measure in reported_measures(prepared.network)]
+        self.computed = [
+            column_name(prepared.network, measure)
+            for measure in reported_measures(prepared.network)
+        ]
         # Boundary levels and runoff are known at every instant, so they are not interpolated.
         self.known: dict[str, Signal] = {
             f"{name}.level_m": node.level

@@ -8,7 +8,7 @@ from typing import TextIO
 import numpy as np
 
 from perai.records.series import Floats
-from perai.river.blocks import Movement
+from perai.river.blocks import Operation
 
 
 def clock_times(start: datetime, seconds: Floats, unit: str = "s") -> list[str]:
@@ -40,8 +40,8 @@ class OperationsFile:
         self._writer, self._start = csv.writer(stream, lineterminator="\n"), start
         self._writer.writerow(["time", "elapsed_h", "structure", "from_m", "to_m", "rule"])
 
-    def write(self, movements: Iterable[Movement]) -> None:
-        for time, structure, opening, target, rule in movements:
+    def write(self, movements: Iterable[Operation]) -> None:
+        for time, structure, opening, target, rule, _ in movements:
             stamp = clock_times(self._start, np.array([time]))[0]
             numbers = [f"{time / 3600:.6f}", structure, f"{opening:.6g}", f"{target:.6g}"]
             self._writer.writerow([stamp, *numbers, " ".join(rule.split())])

@@ -7,7 +7,7 @@ import numpy as np
 from perai.case.build.storm import Storm
 from perai.case.preparation import Prepared
 from perai.river.network import Node
-from perai.river.structures import Bank, Gate, Structure
+from perai.river.structures import Bank, Structure
 
 _CURVE_PERIODS = (1.01, 1.05, 1.1, 1.25, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100, 200, 500, 1000)
 
@@ -50,11 +50,16 @@ def _node_type(node: Node) -> str:
 
 
 def _structure(structure: Structure) -> dict[str, Any]:
-    facts = {"from": structure.from_node, "to": structure.to_node, "sill": structure.sill}
+    facts: dict[str, Any] = {
+        "from": structure.from_node,
+        "to": structure.to_node,
+        "bays": structure.bays,
+    }
+    facts["sill"] = structure.sill if np.isfinite(structure.sill) else None
     if isinstance(structure, Bank):
         facts["reach"] = structure.reach
-    if isinstance(structure, Gate):
-        facts |= {"bays": structure.bays, "max_opening": structure.max_opening}
+    if structure.drive is not None:
+        facts["max_opening"] = structure.drive.max_opening
     return facts
 
 

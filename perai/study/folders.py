@@ -121,3 +121,17 @@ def discard(folder: Path) -> None:
         for name in own_files(folder):
             (folder / name).unlink()
         folder.rmdir()
+
+
+def replace_own(path: Path, text: str, mark: str) -> None:
+    """Write one file whole. An existing one is replaced only if `mark` shows it to be perai's."""
+    if path.exists():
+        with path.open("rb") as stream:
+            if mark.encode() not in stream.read(4096):
+                raise InputError(
+                    Fault("perai did not write this. Move it, or choose another --out.", str(path))
+                )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".perai-", dir=path.parent) as scratch:
+        (Path(scratch) / "new").write_text(text, encoding="utf-8", errors="replace", newline="\n")
+        (Path(scratch) / "new").replace(path)

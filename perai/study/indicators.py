@@ -7,7 +7,7 @@ import numpy as np
 from perai.records.series import Signal
 from perai.river.network import Network
 from perai.river.simulation import Simulation
-from perai.river.structures import Gate
+from perai.river.structures import Pump
 from perai.study.columns import Columns
 
 _WINDOW = 100 * 86400.0
@@ -72,8 +72,11 @@ def peaks_and_indicators(
         indicators[f"{name}.peak_flow_m3s"] = max(flows["max"], -flows["min"])
         indicators[f"{name}.forward_volume_m3"] = tally["forward"].sum()
         indicators[f"{name}.backward_volume_m3"] = tally["backward"].sum()
-        if isinstance(structure, Gate):
+        if isinstance(structure, Pump):
+            indicators[f"{name}.energy_kwh"] = tally["energy"].sum() / 3.6e6
+        if structure.drive is not None:
             indicators[f"{name}.movements"] = movements[name]
+        if structure.has_gates:
             indicators[f"{name}.travel_m"] = tally["travel"].sum() / structure.bays
     for name in network.runoff:
         indicators[f"{name}.peak_flow_m3s"] = peaks[f"{name}.flow_m3s"]["max"]

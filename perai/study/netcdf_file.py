@@ -8,13 +8,19 @@ import numpy as np
 
 from perai.case.preparation import Prepared
 from perai.river.assembly import Assembly
-from perai.river.blocks import Block
+from perai.river.blocks import Block, Operation
+from perai.river.control_program import OUTAGE
 from perai.river.grid import Grid
+from perai.river.probes import bay_measures
 from perai.river.simulation import Simulation
 from perai.version import __version__
 
 RESULTS_FORMAT = 1
 _CHUNK_VALUES = 65_536
+_LABELS = {
+    "rule_change_time": "rule_change_structure rule_change_rule",
+    "bay_opening": "bay_structure bay_number",
+}
 
 
 class NetcdfFile:
@@ -44,6 +50,7 @@ class NetcdfFile:
             self._describe_points(grid)
         if self._links:
             self._describe_faces(grid)
+        self._describe_control(assembly)
         if prepared.storm is not None:
             self._add("rain", ("time",), "mm", "rain since the start")
         if prepared.runoff:
@@ -67,12 +74,15 @@ class NetcdfFile:
         if dimensions[0] == "time":
             rows = self._prepared.timing.duration / self._prepared.timing.output_step + 1
             sizes[0] = int(max(min(_CHUNK_VALUES / np.prod(sizes[1:]), rows), 1))
+        sizes = [size or 1024 for size in sizes]
         variable = self._file.createVariable(name, "f8", dimensions, chunksizes=sizes)
         # The library would otherwise hold 16 MB of each variable back from the disk.
         variable.set_var_chunk_cache(size=16 * _CHUNK_VALUES)
         place = dimensions[-1]
         if place in ("point", "face") and not name.startswith(place):
             more["coordinates"] = f"{place}_name {place}_chainage"
+        if name in _LABELS:
+            more["coordinates"] = _LABELS[name]
         variable.setncatts({"units": units, "long_name": long_name, **more})
         if values is not None:
             variable[:] = values
@@ -80,7 +90,8 @@ class NetcdfFile:
     def _names(self, name: str, dimension: str, long_name: str, names: list[str]) -> None:
         variable = self._file.createVariable(name, str, (dimension,))
         variable.long_name = long_name
-        variable[:] = np.array(names, dtype=object)
+        if names:
+            variable[:] = np.array(names, dtype=object)
 
     def _describe_points(self, grid: Grid) -> None:
         reaches, lone = grid.reaches.values(), np.zeros(len(grid.lone_nodes))
@@ -135,7 +146,44 @@ class NetcdfFile:
             standard_name=standard_name,
         )
 
+    def _describe_control(self, assembly: Assembly) -> None:
+        bays = bay_measures(assembly.network)
+        self._bay_columns = [assembly.probes.indices[measure] for measure in bays]
+        self._in_force: dict[str, str] = {}
+        self._file.createDimension("rule_change", None)
+        self._add(
+            "rule_change_time",
+            ("rule_change",),
+            "s",
+            "time from the start at which a rule takes over",
+        )
+        self._names("rule_change_structure", "rule_change", "structure", [])
+        self._names("rule_change_rule", "rule_change", "the rule now in force", [])
+        if bays:
+            self._file.createDimension("bay", len(bays))
+            self._names("bay_structure", "bay", "structure", [measure.name for measure in bays])
+            self._add(
+                "bay_number", ("bay",), "1", "number of the bay", [measure.bay for measure in bays]
+            )
+            self._add(
+                "bay_opening", ("time", "bay"), "m", "opening of each bay, or setting from 0 to 1"
+            )
+
+    def _write_rule_changes(self, operations: list[Operation]) -> None:
+        changes = []
+        for each in operations:
+            if each.rule != OUTAGE and self._in_force.get(each.structure) != each.rule:
+                self._in_force[each.structure] = each.rule
+                changes.append((each.time, each.structure, each.rule))
+        first = len(self._file.dimensions["rule_change"])
+        for name, column in zip(
+            ("time", "structure", "rule"), zip(*changes, strict=True), strict=False
+        ):
+            values = np.array(column, dtype=float if name == "time" else object)
+            self._file[f"rule_change_{name}"][first : first + len(changes)] = values
+
     def write(self, block: Block) -> None:
+        self._write_rule_changes(block.operations)
         if not len(block.times):
             return
         storm, runoffs = self._prepared.storm, self._prepared.runoff.values()
@@ -144,6 +192,7 @@ class NetcdfFile:
             "level": block.levels,
             "flow": block.flows[:, : self._links],
         }
+        columns["bay_opening"] = block.measures[:, self._bay_columns]
         columns["salinity"] = block.salinities
         if storm is not None:
             columns["rain"] = storm.rain.total_at(block.times)

@@ -60,7 +60,9 @@ class Results:
         """Lazily, for results too large to hold."""
         import xarray as xr
 
-        stored = xr.open_dataset(self._file(DATASET), engine="netcdf4", decode_times=False)
+        stored = xr.open_dataset(
+            self._file(DATASET), engine="netcdf4", decode_times=False, decode_timedelta=False
+        )
         start = datetime.fromisoformat(self.summary["case"]["start"]).replace(tzinfo=None)
         elapsed = np.round(stored["time"].values * 1000).astype("timedelta64[ms]")
         dataset = stored.assign_coords(time=np.datetime64(start) + elapsed)

@@ -1,6 +1,5 @@
 """One run of a case, streamed into a folder."""
 
-from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -11,6 +10,7 @@ from perai.case.preparation import Prepared
 from perai.records.errors import ComputationError
 from perai.river.balance import salt_balance, water_balance
 from perai.river.diagnostics import diagnostics, run_warnings
+from perai.river.movements import Movements
 from perai.river.restart import save_state
 from perai.study.columns import Columns
 from perai.study.csv_files import OperationsFile, SeriesFile
@@ -30,7 +30,7 @@ def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None)
     """Write the run's files, and return its summary. A run that fails says so in `failure`."""
     simulation, start_warnings = start_simulation(prepared)
     assembly, columns = simulation.assembly, Columns(prepared)
-    movements: Counter[str] = Counter()
+    movements = Movements(prepared.network)
     failure = ""
     with ExitStack() as stack:
         streams = [
@@ -45,7 +45,7 @@ def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None)
                 series.write(block.times, columns.rows(block.times, block.measures))
                 operations.write(block.movements)
                 dataset.write(block)
-                movements.update(movement.structure for movement in block.movements)
+                movements.add(block.movements)
                 if progress is not None:
                     progress(block.reached / prepared.timing.duration)
         except ComputationError as error:
@@ -54,7 +54,7 @@ def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None)
     if prepared.document.output.restart and not failure:
         saved = save_state(assembly, simulation.state)
         write_restart(folder / RESTART, prepared.start, simulation.time, saved)
-    peaks, indicators = peaks_and_indicators(simulation, columns, movements)
+    peaks, indicators = peaks_and_indicators(simulation, columns, movements.counts)
     summary = {
         "format": RESULTS_FORMAT,
         "perai_version": __version__,
@@ -62,7 +62,12 @@ def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None)
         "complete": not failure,
         **({"failure": failure} if failure else {}),
         "engine_seconds": simulation.engine_seconds,
-        "warnings": [*prepared.warnings, *start_warnings, *run_warnings(simulation)],
+        "warnings": [
+            *prepared.warnings,
+            *start_warnings,
+            *run_warnings(simulation),
+            *movements.warnings(),
+        ],
         "indicators": indicators,
         "peaks": peaks,
         "balance": water_balance(simulation),

@@ -9,8 +9,9 @@ def test_a_lake_mixes_as_a_stirred_tank():
     case = """
         time = { duration = "10 h", output_step = "1 h" }
         initial.salinity = 0
-        nodes.lake = { area = "1 ha", bed = 0, inflow = 1, salinity = 10, rating = [[0.5, 0], [1, 1]] }
         stations.intake = { node = "lake", salinity_limit = "5000 mg/l" }
+        [nodes]
+        lake = { area = "1 ha", bed = 0, inflow = 1, salinity = 10, rating = [[0.5, 0], [1, 1]] }
     """
     results = run_text(case)
     salinity = by_hour(results)["intake.salinity_psu"]

@@ -13,8 +13,8 @@ DOCS = ROOT / "docs"
 INTRODUCTION = """\
 # Verification
 
-Each case below has an answer from elsewhere, and is also a test. All use the default step. This page
-is written by `python -m tests.verification.write_page`.
+Each case below has an answer from elsewhere, and is also a test. All use the default step.
+This page is written by `python -m tests.verification.write_page`.
 """
 
 
@@ -47,7 +47,7 @@ def main():
     for case in CATALOGUE:
         outcome, picture = case.run(), f"images/verification/{case.name}.png"
         draw(outcome, DOCS / picture)
-        missed = " (**missed**)" * (outcome.error > case.limit)
+        missed = " (**missed**)" if outcome.error > case.limit else ""
         table.append(
             f"| {case.title} | {case.measure} | {outcome.error:.2g}{missed} | {case.limit:g} |"
         )

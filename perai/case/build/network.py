@@ -3,20 +3,22 @@
 from perai.case.build.context import Context
 from perai.case.build.nodes import build_node
 from perai.case.build.places import on_reach
+from perai.case.build.policies import Setting
 from perai.case.build.sections import build_sections
 from perai.case.build.series import build_salinity, build_series
 from perai.case.build.structures import build_structures
 from perai.case.names import Names
+from perai.case.rule_checks import warn_of_dead_rules
 from perai.case.schema.hydrology import StretchTable
 from perai.case.schema.river import NodeTable, ReachTable
 from perai.records.errors import InputError
-from perai.records.series import Signal
+from perai.records.series import Rain, Signal
 from perai.river.bodies import undetermined_bodies
 from perai.river.grid import MOST_CELLS, cell_count
 from perai.river.network import DRY, Inflow, Network, Node, Place, Reach, Station
 
 
-def build_network(context: Context, names: Names, runoff: dict[str, Signal]) -> Network:
+def build_network(context: Context, names: Names, runoff: dict[str, Signal], rain: Rain) -> Network:
     document = context.document
     nodes: dict[str, Node] = {}
     reaches: dict[str, Reach] = {}
@@ -28,7 +30,8 @@ def build_network(context: Context, names: Names, runoff: dict[str, Signal]) -> 
             if sections := build_sections(context, table):
                 ends, levels = (table.from_node, table.to_node), _initial_levels(context, table)
                 reaches[name] = Reach(*ends, sections, table.cell_size, table.dispersion, levels)
-    structures = build_structures(context, reaches, names.vocabulary())
+    tides = {name: node.level for name, node in nodes.items() if node.level is not None}
+    structures = build_structures(context, reaches, Setting(names.vocabulary(), tides))
     inflows = _inflows(context, nodes, reaches, runoff)
     stations = {}
     for name, station in document.stations.items():
@@ -41,10 +44,20 @@ def build_network(context: Context, names: Names, runoff: dict[str, Signal]) -> 
     if still_level is None and (initial.dry or any(r.initial_levels for r in reaches.values())):
         still_level = DRY
     network = Network(
-        nodes, reaches, structures, inflows, stations, still_level, runoff, initial.salinity
+        nodes,
+        reaches,
+        structures,
+        inflows,
+        stations,
+        still_level,
+        runoff,
+        initial.salinity,
+        rain,
+        context.start,
     )
     if not context.faults:
         _check_whole(context, network)
+        warn_of_dead_rules(context, network)
     return network
 
 

@@ -65,12 +65,14 @@ def _tide(context: Context, table: TideTable) -> Signal:
     return predict_tide(context.start, table.mean, constituents, table.latitude)
 
 
-def build_rating(context: Context, written: str | list[tuple[float, float]]) -> Rating:
+def build_rating(
+    context: Context, written: str | list[tuple[float, float]], by: str = "level"
+) -> Rating:
     rows = read_table(context.path(written)) if isinstance(written, str) else None
     if rows is None:
         levels, flows = np.array(written, dtype=float).reshape(-1, 2).T
     else:
-        levels = rows.numbers(rows.require("level", "stage"), "m")
+        levels = rows.numbers(rows.require(by, "stage"), "m")
         flows = rows.numbers(rows.require("flow", "discharge"), "m3/s")
     order = np.arange(len(levels))[:: -1 if (np.diff(levels) < 0).all() else 1]
     levels, flows = levels[order], flows[order]

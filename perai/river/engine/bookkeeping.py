@@ -1,11 +1,11 @@
 """After a step is accepted: totals and peaks, output rows, and making the new state the old."""
 
 from perai.compiling import inlined, kernel
-from perai.river.engine.control import INSTANT
 from perai.river.engine.laws import GRAVITY
-from perai.river.engine.layout import Model, Output, Record, State, Tally
+from perai.river.engine.layout import INSTANT, Kind, Model, Output, Record, State, Tally
 from perai.river.engine.probes import point_level
 
+_DENSITY = 1000.0  # kg/m³
 _LEAST_FROUDE_DEPTH = 0.01  # m; a film's Froude number tells nobody anything
 
 
@@ -73,6 +73,11 @@ def tally_step(model: Model, state: State, tally: Tally) -> None:
         volume = step * state.links[structure.link].new_mean_flow
         record.forward += max(volume, 0.0)
         record.backward += max(-volume, 0.0)
+        if structure.kind == Kind.PUMP:
+            link = model.links[structure.link]
+            intake, outfall = state.cells[link.from_cell], state.cells[link.to_cell]
+            lift = 0.5 * (outfall.level + outfall.new_level - intake.level - intake.new_level)
+            record.energy += _DENSITY * GRAVITY * volume * max(lift, 0.0) / structure.efficiency
         for bay in range(structure.first_bay, structure.last_bay):
             record.travel += abs(state.bays[bay].new_opening - state.bays[bay].counted)
             state.bays[bay].counted = state.bays[bay].new_opening

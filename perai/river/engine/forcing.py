@@ -1,19 +1,12 @@
 """What the outside world does in a step: inflows, withdrawals and boundary levels."""
 
 from perai.compiling import kernel
-from perai.river.engine.layout import Forcing, Model, State
-from perai.river.engine.tables import curve_at
-
-
-@kernel
-def series_at(forcing: Forcing, series: int, time: float) -> float:
-    """The value of a series; at a jump, the value after it."""
-    return curve_at(forcing.knots, forcing.starts[series], forcing.starts[series + 1] - 1, time)
+from perai.river.engine.layout import INSTANT, Forcing, Model, State
 
 
 @kernel
 def read_series(forcing: Forcing, state: State, start: float, end: float) -> None:
-    """Each series' exact mean over the step, and its value at the end."""
+    """Each series' exact mean over the step, and its value just before and after the end."""
     knots = forcing.knots
     for index in range(len(state.series)):
         series = state.series[index]
@@ -35,6 +28,10 @@ def read_series(forcing: Forcing, state: State, start: float, end: float) -> Non
                     break
             knot += 1
         series.mean = total / (end - start) if end > start else series.value
+        series.after = series.value
+        while knots[knot + 1].x <= end + INSTANT:
+            knot += 1
+            series.after = knots[knot].y
 
 
 @kernel

@@ -20,6 +20,10 @@ Records = NDArray[Any]
 Record = Any
 NONE = -1
 NEVER = 1e30
+INSTANT = 1e-6  # s; times this close are the same
+# In place of a rule's index, and of an opening in a bay's series of outages.
+BY_HAND, BY_OUTAGE = -2, -3
+STUCK, IN_SERVICE = -1.0, -2.0
 # No cell is narrower than this (m), so every volume has one level.
 LEAST_WIDTH = 1e-3
 GREATEST_DEPTH = 1000.0
@@ -32,8 +36,14 @@ def _record(reals: str = "", indices: str = "", integers: str = "", flags: str =
 
 class Kind(IntEnum):
     WEIR = 0
-    GATE = 1
-    RATING = 2
+    SHARP_WEIR = 1
+    GATE = 2
+    RADIAL = 3
+    CULVERT = 4
+    PUMP = 5
+    LEVEL_TABLE = 6
+    HEAD_TABLE = 7
+    OUTLET = 8
 
 
 class Reading(IntEnum):
@@ -47,6 +57,9 @@ class Reading(IntEnum):
     OPENING = 5
     SERIES = 6
     SALINITY = 7
+    PROBE = 8
+    EARLIER = 9
+    TIME = 10
 
 
 class Op(IntEnum):
@@ -71,7 +84,9 @@ class Op(IntEnum):
 
 class Target(IntEnum):
     OPENING = 0
-    TIMETABLE = 1
+    LOOKUP = 1
+    FLOW = 2
+    LEVEL = 3
 
 
 class Status(IntEnum):
@@ -89,7 +104,7 @@ CURVE_ROW = _record("x y")
 CELL = _record("bed length spacing inflow_area crown", "first_row last_row", flags="is_lake")
 FACE = _record(
     "length courant_length bed from_bed to_bed from_sill to_sill crown"
-    " contraction expansion dispersion",
+    " contraction expansion dispersion lead",
     "first_row last_row",
     flags="is_first is_last",
 )
@@ -100,16 +115,25 @@ BOUNDARY = _record(indices="cell series", integers="salinity_series")
 ELIMINATION = _record(indices="pivot neighbour first_fill last_fill")
 FILL = _record(indices="source target")
 STRUCTURE = _record(
-    "sill from_bed to_bed width max_opening speed weir free drowned",
-    integers="kind link first_bay last_bay first_row last_row",
+    "sill to_sill from_bed to_bed width height length manning entrance_loss flap_head efficiency"
+    " weir free drowned opening_power head_power max_opening speed closing_speed step",
+    integers="kind link first_bay last_bay first_row last_row bays_at_once",
+    flags="is_one_way is_ordered",
 )
+BAY = _record(integers="number outage_series")
+LAG = _record("span", integers="probe")
 TERM = _record("weight", "index", "reading")
 PROBE = _record("threshold", integers="first_term last_term")
 INSTRUCTION = _record("value", "index", "op")
 RULE = _record(
-    "value", integers="when_start when_end until_start until_end series target", flags="urgent"
+    "value for_at_least hold_for gain integral_time derivative_time",
+    integers="when_start when_end until_start until_end reading_start reading_end"
+    " target series first_row last_row",
+    flags="urgent is_sampled",
 )
-CONTROLLER = _record("min_dwell", integers="structure first_rule last_rule")
+CONTROLLER = _record(
+    "min_dwell interval target_interval deadband", integers="structure first_rule last_rule"
+)
 SETTINGS = _record("longest_step courant tolerance", flags="settling explicit")
 
 CELL_STATE = _record(
@@ -130,12 +154,15 @@ FACE_STATE = _record(
     "row",
 )
 STRUCTURE_STATE = _record("target last_drop", flags="jumped")
-BAY_STATE = _record("opening new_opening target counted")
+BAY_STATE = _record("opening new_opening target wanted velocity counted")
 PROBE_STATE = _record("value new_value")
 MARGIN = _record("value new_value")
-RULE_STATE = _record(flags="latched when until")
-CONTROLLER_STATE = _record("last_change")
-SERIES_STATE = _record("mean value", "cursor")
+RULE_STATE = _record("turned_at latched_at", flags="latched when until was_met holds")
+LAG_STATE = _record("sampled_at", flags="is_known")
+CONTROLLER_STATE = _record(
+    "last_change by_hand demand error error_rate sampled_at", integers="winner in_force"
+)
+SERIES_STATE = _record("mean value after", "cursor")
 CLOCK = _record(
     "time step wanted_step controlled_at wake last_switch deepest new_deepest",
     integers="worst_cell",
@@ -147,10 +174,10 @@ CELL_TALLY = _record(
     " cuts limits first_cut last_cut shortest_step shortest_at"
 )
 FACE_TALLY = _record("peak_froude_squared peak_at")
-STRUCTURE_TALLY = _record("forward backward travel")
+STRUCTURE_TALLY = _record("forward backward travel energy")
 PROBE_TALLY = _record("highest highest_at lowest lowest_at time_above")
 RUN_TALLY = _record("steps salt_supplied salt_withdrawn salt_entered salt_left")
-OPERATION = _record("time opening target", "structure", "rule")
+OPERATION = _record("time opening target", "structure", "rule", "is_movement")
 FILLED = _record(integers="rows operations")
 
 
@@ -166,7 +193,10 @@ class Model(NamedTuple):
     eliminations: Records
     fills: Records
     structures: Records
+    bays: Records
     curves: Records
+    lookups: Records
+    lags: Records
     terms: Records
     probes: Records
     program: Records
@@ -188,6 +218,8 @@ class State(NamedTuple):
     rules: Records
     controllers: Records
     series: Records
+    lags: Records
+    samples: Floats
     matrix: Floats
     stack: Floats
 

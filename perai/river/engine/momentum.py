@@ -209,7 +209,11 @@ def _linearise_face(model: Model, state: State, index: int, step: float, weight:
     per_conveyance = 1.0 / (conveyance + 1.0 / NEVER)
     friction = weight * step * GRAVITY * (area * per_conveyance) ** 2
     history = sign * ((1.0 - weight) * motion.acceleration - advection)
-    push = inertia * velocity + step * history + gravity * drop
+    # Feeling the levels a little ahead damps ripples a few cells long, alike at every step.
+    lead = 0.0 if state.settings[0].explicit else face.lead / step
+    rises = (from_water.guess - from_water.level, to_water.guess - to_water.level)
+    steepening = rises[0] - feels_lower * rises[1] if forward else rises[1] - feels_lower * rises[0]
+    push = inertia * velocity + step * history + gravity * (drop + lead * steepening)
     pivot = _friction_velocity(velocity, push, inertia, friction)
     yielding = 1.0 / (inertia + 2.0 * friction * abs(pivot))
     guessed = (push + friction * abs(pivot) * pivot) * yielding
@@ -222,7 +226,7 @@ def _linearise_face(model: Model, state: State, index: int, step: float, weight:
         )
 
     # Deeper water has more area and less friction: implicit too, for steep and shallow flow.
-    per_drop = gravity * yielding
+    per_drop = gravity * (1.0 + lead) * yielding
     easing = 2.0 * friction * pivot * abs(pivot) * yielding
     per_depth = (
         headroom * easing * (conveyance_slope * per_conveyance - width / (area + 1.0 / NEVER))

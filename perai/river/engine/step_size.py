@@ -3,10 +3,8 @@
 import math
 
 from perai.compiling import inlined, kernel
-from perai.river.engine.control import INSTANT
 from perai.river.engine.laws import GRAVITY
-from perai.river.engine.layout import LEAST_WIDTH, NEVER, Forcing, Model, State
-from perai.river.engine.structures import time_to_arrival
+from perai.river.engine.layout import INSTANT, LEAST_WIDTH, NEVER, Forcing, Model, State
 
 # Steps land on every whole hour, so that a run cut there equals an unbroken one.
 HOUR = 3600.0
@@ -21,7 +19,7 @@ def level_tolerance(state: State) -> float:
 
 
 @kernel
-def next_stop(model: Model, state: State, forcing: Forcing) -> float:
+def next_stop(state: State, forcing: Forcing, to_arrival: float) -> float:
     """The next time that a step must land on."""
     clock, stops = state.clock[0], forcing.stops
     if state.settings[0].settling:
@@ -33,7 +31,7 @@ def next_stop(model: Model, state: State, forcing: Forcing) -> float:
             high = middle
         else:
             low = middle + 1
-    arrival = clock.time + max(time_to_arrival(model, state), 1e3 * INSTANT)
+    arrival = clock.time + max(to_arrival, 1e3 * INSTANT)
     hour = (math.floor((clock.time + INSTANT) / HOUR) + 1.0) * HOUR
     return min(stops[low], clock.wake, arrival, hour)
 

@@ -7,12 +7,14 @@ step. Unlike a centred θ, this damps waves too fast for the step instead of let
 
 import math
 
-from perai.compiling import entry_point, inlined
+from perai.compiling import entry_point, inlined, kernel
+from perai.river.engine.bays import move_gates, start_motors
 from perai.river.engine.bookkeeping import commit, tally_cut, tally_probes, tally_step, write_rows
 from perai.river.engine.continuity import guess_levels, solve_levels
-from perai.river.engine.control import INSTANT, first_switch, set_gates
+from perai.river.engine.control import first_switch, set_gates
 from perai.river.engine.forcing import apply_inflows, read_series
-from perai.river.engine.layout import Forcing, Model, Output, State, Status, Tally
+from perai.river.engine.layout import INSTANT, Forcing, Model, Output, State, Status, Tally
+from perai.river.engine.memory import assume_steady_past, remember
 from perai.river.engine.momentum import predict_velocities, reconstruct_velocities
 from perai.river.engine.probes import read_probes
 from perai.river.engine.salt import move_salt, tally_salt
@@ -22,13 +24,14 @@ from perai.river.engine.step_size import (
     next_stop,
     update_velocities,
 )
-from perai.river.engine.structures import move_gates, refresh_structure_flows
+from perai.river.engine.structures import refresh_structure_flows
 
 SHORTEST_STEP = 1e-5
 _NEWTON_SHARE = 0.02  # of the tolerance on levels
 _SWITCH_PRECISION = 0.5  # s
 # A rule that flips back and forth is given this long between flips, or the run would crawl.
 _CHATTER_STEP = 10.0
+_CONTROL_PASSES = 4  # so that one gate can answer another at the same instant
 
 
 @inlined
@@ -40,7 +43,7 @@ def _try_step(model: Model, state: State, forcing: Forcing, step: float) -> tupl
         weight = (clock.step + step) / (clock.step + 2.0 * step)
     read_series(forcing, state, clock.time, clock.time + step)
     apply_inflows(model, state, step)
-    move_gates(model, state, step)
+    move_gates(state, step)
     guess_levels(model, state, step)
     predict_velocities(model, state, step, weight)
     unsettled = solve_levels(model, state, step, weight, _NEWTON_SHARE * level_tolerance(state))
@@ -55,7 +58,7 @@ def _try_step(model: Model, state: State, forcing: Forcing, step: float) -> tupl
 def _take_step(model: Model, state: State, forcing: Forcing, tally: Tally, until: float) -> bool:
     """Try ever shorter steps until one is good. Returns whether one was."""
     clock, settings = state.clock[0], state.settings[0]
-    stop = next_stop(model, state, forcing)
+    stop = next_stop(state, forcing, start_motors(model, state))
     step = min(clock.wanted_step, settings.longest_step)
     if stop - clock.time < 1e6 * step:
         step = (stop - clock.time) / math.ceil((stop - clock.time) / step - 1e-9)
@@ -71,7 +74,7 @@ def _take_step(model: Model, state: State, forcing: Forcing, tally: Tally, until
             continue
         if len(state.salt) > 0 and not settings.settling:
             move_salt(model, state, step)
-        read_probes(model, state)
+        read_probes(model, state, clock.time + step)
         if settings.settling:
             break
         switch = step * first_switch(model, state) + 0.1 * _SWITCH_PRECISION
@@ -89,10 +92,10 @@ def _take_step(model: Model, state: State, forcing: Forcing, tally: Tally, until
     return True
 
 
-@inlined
+@kernel
 def _read_instant(model: Model, state: State) -> None:
     refresh_structure_flows(model, state)
-    read_probes(model, state)
+    read_probes(model, state, state.clock[0].time)
     for probe in state.probes:
         probe.value = probe.new_value
 
@@ -105,13 +108,14 @@ def _operate(model: Model, state: State, forcing: Forcing, output: Output) -> No
         read_series(forcing, state, clock.time, clock.time)
         apply_inflows(model, state, 0.0)
         _read_instant(model, state)
+        assume_steady_past(model, state)
+        _read_instant(model, state)
     if clock.controlled_at != clock.time:
         clock.controlled_at = clock.time
-        set_gates(model, state, forcing, output)
-    for held in state.structures:
-        if held.jumped:
+        for _ in range(_CONTROL_PASSES):
+            if not set_gates(model, state, output):
+                break
             _read_instant(model, state)
-            break
 
 
 @entry_point("the river engine")
@@ -131,8 +135,11 @@ def advance(
         if clock.uncommitted:
             if not write_rows(model, state, output, False):
                 return Status.BUFFER_FULL.value
+            remember(model, state)
             commit(state)
-        if output.filled[0].operations + len(model.controllers) > len(output.operations):
+        if output.filled[0].operations + 2 * _CONTROL_PASSES * len(model.controllers) > len(
+            output.operations
+        ):
             return Status.BUFFER_FULL.value
         if not state.settings[0].settling:
             _operate(model, state, forcing, output)

@@ -1,71 +1,10 @@
-"""Structures in the step: moving their gates, and their flows as lines in the new levels."""
+"""Structures in the step: their flows as lines in the new levels."""
 
-from perai.compiling import inlined, kernel
-from perai.river.engine.laws import gate_flow, weir_flow
-from perai.river.engine.layout import NEVER, Kind, Model, Record, Records, State
-from perai.river.engine.tables import curve_at
+from perai.compiling import kernel
+from perai.river.engine.discharge import structure_flow
+from perai.river.engine.layout import Model, State
 
-_FILM = 0.02  # m
 _NUDGE = 1e-6  # m, for slopes by differences: the laws need no derivatives written out
-
-
-@inlined
-def _supply(level: float, bed: float, sill: float) -> float:
-    """The share of its flow that a sill below the bed still gets as the water runs out."""
-    return min(max(level - bed, 0.0) / min(bed - sill, _FILM), 1.0) if bed > sill else 1.0
-
-
-@kernel
-def structure_flow(
-    structure: Record, bays: Records, curves: Records, from_level: float, to_level: float
-) -> float:
-    """The flow from `from` to `to`, with the bays at their new openings."""
-    if structure.kind == Kind.RATING:
-        return curve_at(curves, structure.first_row, structure.last_row, from_level)
-    head = max(from_level, to_level) - structure.sill
-    tail = min(from_level, to_level) - structure.sill
-    flow = 0.0
-    if structure.kind == Kind.WEIR:
-        flow = weir_flow(head, tail, structure.width, structure.weir)
-    else:
-        for bay in range(structure.first_bay, structure.last_bay):
-            flow += gate_flow(
-                head,
-                tail,
-                structure.width,
-                bays[bay].new_opening,
-                structure.weir,
-                structure.free,
-                structure.drowned,
-            )
-    if from_level >= to_level:
-        return flow * _supply(from_level, structure.from_bed, structure.sill)
-    return -flow * _supply(to_level, structure.to_bed, structure.sill)
-
-
-@kernel
-def move_gates(model: Model, state: State, step: float) -> None:
-    for structure in model.structures:
-        travel = structure.speed * step
-        for index in range(structure.first_bay, structure.last_bay):
-            bay = state.bays[index]
-            gap = bay.target - bay.opening
-            if abs(gap) <= travel * (1.0 + 1e-9):
-                bay.new_opening = bay.target
-            else:
-                bay.new_opening = bay.opening + (travel if gap > 0.0 else -travel)
-
-
-@kernel
-def time_to_arrival(model: Model, state: State) -> float:
-    """How long until the next moving gate stops."""
-    soonest = NEVER
-    for structure in model.structures:
-        for index in range(structure.first_bay, structure.last_bay):
-            gap = abs(state.bays[index].target - state.bays[index].opening)
-            if gap > 0.0:
-                soonest = min(soonest, gap / structure.speed)
-    return soonest
 
 
 @kernel

@@ -47,7 +47,8 @@ def still_water():
     limit=0.005,
 )
 def uniform_flow():
-    """A rectangle 50 m wide and 2 m deep, with n = 0.03 and a slope of 10⁻⁶, between two fixed levels."""
+    """A rectangle 50 m wide and 2 m deep, with n = 0.03 and a slope of 10⁻⁶, between two fixed
+    levels."""
     values = {"time.duration": "24 h", "nodes": {"a": {"level": 2.01}, "b": {"level": 2}}}
     values["reaches.canal"] = reach("a", "b", 0.03, (0, 0.01, 50), (10_000, 0, 50))
     flows = run_text("", values).dataset["flow"][-1]
@@ -144,7 +145,8 @@ def reversed_reach():
     limit=1e-6,
 )
 def raised_datum():
-    """The starter case, with its tide gate, at sea level and in the mountains. The gate moves at the same times."""
+    """The starter case, with its tide gate, at sea level and in the mountains. The gate moves
+    at the same times."""
     case = perai.load_case(CASES / "starter")
     keys = [
         "reaches.drain.sections.0.bed",
@@ -194,7 +196,8 @@ def withdrawal():
     "Salt intrusion", source="S₀·exp(−U·x/D)", measure="Largest error in salinity (psu)", limit=0.1
 )
 def salt_intrusion():
-    """A river flows at 0.1 m/s against a sea of 30 psu, with a dispersion of 200 m²/s. It starts fresh."""
+    """A river flows at 0.1 m/s against a sea of 30 psu, with a dispersion of 200 m²/s. It
+    starts fresh."""
     values = {
         "time.duration": "20 days",
         "initial.salinity": 0,

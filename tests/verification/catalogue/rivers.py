@@ -56,7 +56,8 @@ def explicit_scheme():
 )
 def flume():
     """A reservoir 0.75 m deep breaks onto a dry bed, runs over a triangular sill and reflects
-    from both ends. The bores arrive up to a second before the measured ones. The measurements are not ours to show, so only perai's depths are drawn."""
+    from both ends. The bores arrive up to a second before the measured ones. The measurements
+    are not ours to show, so only perai's depths are drawn."""
     beds = [(0, 0), (25.5, 0), (28.5, 0.4), (31.5, 0), (38, 0)]
     gauges = {"G4": (19.5, 0), "G10": (25.5, 0), "G13": (28.5, 0.4), "G20": (35.5, 0)}
     values = {

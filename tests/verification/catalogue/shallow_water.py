@@ -61,7 +61,7 @@ def five_swings(x, depth, bed, flow):
 def refine(choice, build):
     errors = []
     for cells in GRIDS:
-        x, depth, bed, flow = solution = swashes(choice, cells)
+        x, depth, bed, _ = solution = swashes(choice, cells)
         results = run_text("", build(*solution))
         assert balance_error(results) < 1e-8
         levels = results.dataset["level"][-1].values
