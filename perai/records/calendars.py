@@ -44,9 +44,7 @@ def read_calendar_columns(table: Table, start: datetime) -> tuple[Floats, bool] 
     year, month, day = (_named(table, CALENDAR_NAMES[part]) for part in ("year", "month", "day"))
     if year is None or month is None or day is None:
         return None
-    names = {text.lower(): month_number(text) for text in set(table.texts(month))}
-    words = {name: float(number) for name, number in names.items() if number}
-    months = table.numbers(month, words=words)
+    months = read_months(table, month)
     days = days_since_1970(table.numbers(year), months, table.numbers(day))
     table.refuse(
         (
@@ -57,6 +55,12 @@ def read_calendar_columns(table: Table, start: datetime) -> tuple[Floats, bool] 
         for row in np.flatnonzero(np.isnan(days)).tolist()
     )
     return _add_time_of_day(table, [year, month, day], days * DAY, start)
+
+
+def read_months(table: Table, column: int) -> Floats:
+    """Months written as numbers or as English names."""
+    names = {text.lower(): month_number(text) for text in set(table.texts(column))}
+    return table.numbers(column, words={name: float(n) for name, n in names.items() if n})
 
 
 def read_serial_dates(table: Table, column: int, start: datetime) -> tuple[Floats, bool]:
@@ -101,7 +105,8 @@ def _settle_order(table: Table, column: int, stamps: Stamps) -> bool:
     row = int(np.argmax(unsettled))
     message = (
         f"{quoted(table.cell(row, column))} could be day/month/year or month/day/year. Set "
-        "day_first = true or day_first = false, or write the dates like 2024-10-31."
+        "day_first = true or day_first = false in a case, give --day-first or --month-first to a "
+        "command, or write the dates like 2024-10-31."
     )
     raise InputError(table.fault(row, message))
 

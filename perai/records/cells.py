@@ -16,6 +16,7 @@ from perai.records.series import Floats
 MAX_FAULTS = 10
 LARGEST_NUMBER = 1e15
 MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -32768)
+TRACE = dict.fromkeys(("trace", "tr", "t"), 0.0)
 
 _MISSING = re.compile(
     r"[-–—.*?]*|n/?a|n\.a\.?|nan|null|none|missing|no ?data|n/?d|m"

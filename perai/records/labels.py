@@ -75,6 +75,12 @@ def known_unit(text: str) -> str | None:
     return plain if len(plain) < 20 and dimension_of(plain) is not None else None
 
 
+def split_scale(unit: str) -> tuple[float, str]:
+    """A unit such as "0.1 mm", in which agencies store whole numbers, as 0.1 and "mm"."""
+    match = re.fullmatch(r"(0\.0{0,5}1|10{1,6}) ?([a-zA-Z].*)", unit.strip())
+    return (float(match[1]), match[2]) if match else (1.0, unit)
+
+
 def says_no_unit(text: str) -> bool:
     """Whether a unit's place holds a dash, a date format or a time zone."""
     plain = _plain(text).strip("()[] ")

@@ -5,9 +5,11 @@ When in doubt a row counts as data, so that it is reported and not dropped.
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import compress
 from operator import itemgetter
+from typing import Literal
 
 import numpy as np
 
@@ -30,6 +32,20 @@ _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?\.?\d")
 
 
 @dataclass(frozen=True)
+class Source:
+    """What a known format settles, or leaves open, that its cells do not show.
+
+    `main_columns` names the column to use for a wanted unit. `unit_choices` are the units that an
+    agency may have used without saying which.
+    """
+
+    notes: tuple[str, ...] = ()
+    main_columns: Mapping[str, str] = field(default_factory=dict)
+    unit_choices: tuple[str, ...] = ()
+    stamp: Literal["end", "start"] | None = None
+
+
+@dataclass(frozen=True)
 class Layout:
     """A column without a heading has a label with no text."""
 
@@ -37,6 +53,7 @@ class Layout:
     columns: list[list[str]]
     lines: Integers
     header_line: int | None
+    source: Source = Source()
 
 
 def find_layout(grid: Grid) -> Layout:

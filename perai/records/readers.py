@@ -1,10 +1,12 @@
 """The series and the rain that a case takes from files."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 
+from perai.records.cells import TRACE
 from perai.records.dates import DAY
 from perai.records.errors import Fault, InputError
 from perai.records.labels import dimension_of
@@ -25,7 +27,6 @@ __all__ = ["rain_from_values", "read_rain", "read_series"]
 
 # Hours written to four decimals miss the second that was meant by a fraction.
 _SLACK = 0.5
-_TRACE = dict.fromkeys(("trace", "tr", "t"), 0.0)
 
 
 def read_series(
@@ -38,10 +39,12 @@ def read_series(
     given_unit: str | None = None,
     delay: float = 0.0,
     day_first: bool | None = None,
+    sheet: str | None = None,
+    missing: Sequence[float] = (),
 ) -> Series:
     """A level, flow or salinity in `unit` that covers the run. `delay` is added to its times."""
-    record = _Record(read_table(path), start, end_seconds, delay, day_first)
-    record.read_values(column, unit, given_unit)
+    record = _Record(read_table(path, sheet), start, end_seconds, delay, day_first)
+    record.read_values(column, unit, given_unit, missing)
     times, values = record.times, record.values
     if times[0] > _SLACK or times[-1] < end_seconds - _SLACK:
         raise record.not_covering(times[0], times[-1], "Extend the record, or change the run.")
@@ -61,15 +64,18 @@ def read_rain(
     stamp: str = "end",
     delay: float = 0.0,
     day_first: bool | None = None,
+    sheet: str | None = None,
+    missing: Sequence[float] = (),
 ) -> Rain:
     """The intervals of a rain record that touch the run. It is dry beyond the record's ends."""
     check_options(kind, stamp)
-    record = _Record(read_table(path), start, end_seconds, delay, day_first)
+    record = _Record(read_table(path, sheet), start, end_seconds, delay, day_first)
     table, unit = record.table, "mm/h" if kind == "intensity" else "mm"
+    stamp = table.source.stamp or stamp
     own_unit = given_unit or table.labels[table.value_column(column, unit)].unit
     if kind == "depth" and dimension_of(own_unit) == dimension_of("mm/h"):
         raise table.header_error(f'"{own_unit}" is a rate, not a depth. Set kind = "intensity".')
-    record.read_values(column, unit, given_unit, _TRACE)
+    record.read_values(column, unit, given_unit, missing, TRACE)
     try:
         return _read_totals(record) if kind == "total" else _read_intervals(record, kind, stamp)
     except InputError as error:
@@ -92,11 +98,17 @@ class _Record:
         name: str | None,
         unit: str,
         given_unit: str | None,
+        missing: Sequence[float],
         words: dict[str, float] | None = None,
     ) -> None:
         self.column = self.table.value_column(name, unit)
         self.values = self.table.numbers(
-            self.column, unit, given_unit=given_unit, allow_missing=True, words=words
+            self.column,
+            unit,
+            given_unit=given_unit,
+            allow_missing=True,
+            words=words,
+            missing=missing,
         )[self.stamps.rows]
 
     def around_run(self, times: Floats) -> Integers:

@@ -1,6 +1,6 @@
 """A user's table: columns found by name, and read as numbers in the unit that is needed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import SupportsIndex
@@ -19,7 +19,14 @@ from perai.records.cells import (
 from perai.records.dates import is_clock, is_date
 from perai.records.errors import Fault, InputError, suggest
 from perai.records.grid import split_text
-from perai.records.labels import CALENDAR_NAMES, DURATION, dimension_of, parse_label, squash
+from perai.records.labels import (
+    CALENDAR_NAMES,
+    DURATION,
+    dimension_of,
+    parse_label,
+    split_scale,
+    squash,
+)
 from perai.records.layout import Layout, find_layout
 from perai.records.series import Floats
 from perai.records.text import decode, read_bytes
@@ -27,10 +34,14 @@ from perai.records.units import conversion_factor
 from perai.records.workbooks import is_workbook, split_workbook
 
 
-def read_table(path: Path) -> "Table":
+def read_table(path: Path, sheet: str | None = None) -> "Table":
     """Read delimited text or a workbook. The table has at least one row."""
     data, file = read_bytes(path), str(path)
-    grid = split_workbook(data, file) if is_workbook(data) else split_text(decode(data, file), file)
+    grid = (
+        split_workbook(data, file, sheet)
+        if is_workbook(data)
+        else split_text(decode(data, file), file)
+    )
     return Table(file, find_layout(grid))
 
 
@@ -43,6 +54,7 @@ class Table:
         self.names = [label.text or f"column {n}" for n, label in enumerate(self.labels, start=1)]
         self.lines = layout.lines
         self.header_line = layout.header_line
+        self.source = layout.source
         self._columns = layout.columns
         self._marks = Marks(layout.columns)
 
@@ -99,19 +111,41 @@ class Table:
         """The named column, or else the only column of numbers that does not tell the time."""
         if column is not None:
             return self.require(column)
-        choices = [n for n in range(len(self.names)) if self._may_hold_values(n)]
+        if unit in self.source.main_columns:
+            return self.require(self.source.main_columns[unit])
+        choices = self.value_columns()
         if len(choices) == 1:
             return choices[0]
         if not choices:
             raise self.header_error(
                 f"there is no column of values beside {self.listed(range(len(self.names)))}. "
-                "Add one, or choose one with `column`."
+                "Add one, or choose one with --column (`column` in a case)."
             )
         fitting = [n for n in choices if dimension_of(self.labels[n].unit) == dimension_of(unit)]
+        example = self.names[(fitting or choices)[0]]
         raise self.header_error(
             f"several columns hold values: {self.listed(choices)}. "
-            f'Choose one, as in column = "{self.names[(fitting or choices)[0]]}".'
+            f'Choose one, as in column = "{example}" in a case or --column "{example}".'
         )
+
+    def value_columns(self) -> list[int]:
+        return [n for n in range(len(self.names)) if self._may_hold_values(n)]
+
+    def starts_with_years(self) -> bool:
+        """Whether the first column holds years in order, whatever its name."""
+        years = self.parse(0).values
+        is_year = (years >= 1700) & (years <= 2200) & (years == np.floor(years))
+        steps = np.diff(years)
+        is_plain = dimension_of(self.labels[0].unit) in (None, DURATION)
+        return bool(is_plain and is_year.all() and ((steps > 0).all() or (steps < 0).all()))
+
+    def stated_unit(self, column: int) -> str | None:
+        """The unit of the heading, or else the one in the first cell."""
+        label = self.labels[column]
+        if label.unit and not (label.has_duration_unit and label.text[-1:].isalpha()):
+            return label.unit
+        first = parse_numbers([self.first_value(column)], self._marks, {})
+        return next(iter(first.rows_by_unit), None)
 
     def listed(self, columns: Iterable[int]) -> str:
         names = [quoted(self.names[column]) for column in columns]
@@ -137,6 +171,7 @@ class Table:
         given_unit: str | None = None,
         allow_missing: bool = False,
         words: Mapping[str, float] | None = None,
+        missing: Sequence[float] = (),
     ) -> Floats:
         """The column in `unit`. `words` gives values to lower-case words such as "trace".
 
@@ -144,6 +179,7 @@ class Table:
         """
         factor = self._factor(column, unit, given_unit)
         parsed = self.parse(column, words)
+        parsed.values[np.isin(parsed.values, missing)] = np.nan
         values, problems = parsed.values * factor, parsed.problems
         for own_unit, rows in parsed.rows_by_unit.items():
             try:
@@ -171,6 +207,12 @@ class Table:
 
     def _factor(self, column: int, unit: str | None, given_unit: str | None) -> float:
         label = self.labels[column]
+        if unit and self.source.unit_choices and not (given_unit or label.unit):
+            choices = " or ".join(f'--unit "{choice}"' for choice in self.source.unit_choices)
+            raise self.header_error(
+                f"the file does not say the unit of {quoted(self.names[column])}, which depends on "
+                f"how it was ordered. Give {choices} (`unit` in a case)."
+            )
         if unit is None or not (given_unit or label.unit):
             return 1.0
         # The "min" of "level_min" and the "day" of "rain_1_day" are not units.
@@ -178,7 +220,8 @@ class Table:
         if is_name and not given_unit and dimension_of(unit) != DURATION:
             return 1.0
         try:
-            return conversion_factor(given_unit or label.unit or unit, unit)
+            scale, own_unit = split_scale(given_unit or label.unit or unit)
+            return scale * conversion_factor(own_unit, unit)
         except InputError as error:
             message = f"column {quoted(self.names[column])}: {error}"
             if given_unit:
@@ -186,7 +229,8 @@ class Table:
             if dimension_of(label.unit) is None:
                 message = (
                     f"column {quoted(self.names[column])}: {quoted(label.unit or '')} is not a "
-                    f'known unit. End the name with one such as "({unit})", or set `unit`.'
+                    f'known unit. End the name with one such as "({unit})", or set `unit` '
+                    "in a case or --unit."
                 )
             raise self.header_error(message) from None
 
@@ -208,7 +252,4 @@ class Table:
         parsed = self.parse(column)
         if parsed.rows_by_unit:
             return all(dimension_of(unit) == DURATION for unit in parsed.rows_by_unit)
-        years = parsed.values
-        is_year = (years >= 1700) & (years <= 2200) & (years == np.floor(years))
-        steps = np.diff(years)
-        return bool(is_year.all() and ((steps > 0).all() or (steps < 0).all()))
+        return self.starts_with_years()

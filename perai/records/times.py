@@ -29,18 +29,24 @@ class Times:
 
 def read_times(table: Table, start: datetime, *, day_first: bool | None = None) -> Times:
     """Read dates if the table has them, or else elapsed time. Newest-first rows are reversed."""
-    if (column := _find_date_column(table)) is not None:
-        seconds, bare = read_date_column(table, column, start, day_first)
-    elif (calendar := read_calendar_columns(table, start)) is not None:
-        seconds, bare = calendar
-    elif (column := _find_serial_column(table)) is not None:
-        seconds, bare = read_serial_dates(table, column, start)
-    else:
-        return Times(*_in_order(table, _read_elapsed(table, start)))
-    return Times(*_in_order(table, seconds), dated=True, bare_dates=bare)
+    dates = read_dates(table, start, day_first)
+    if dates is None:
+        return Times(*_in_order(table, read_elapsed(table, start)))
+    return Times(*_in_order(table, dates[0]), dated=True, bare_dates=dates[1])
 
 
-def _find_date_column(table: Table) -> int | None:
+def read_dates(table: Table, start: datetime, day_first: bool | None) -> tuple[Floats, bool] | None:
+    """Each row's seconds from `start` and whether the dates are bare, or None with no dates."""
+    if (column := find_date_column(table)) is not None:
+        return read_date_column(table, column, start, day_first)
+    if (calendar := read_calendar_columns(table, start)) is not None:
+        return calendar
+    if (column := _find_serial_column(table)) is not None:
+        return read_serial_dates(table, column, start)
+    return None
+
+
+def find_date_column(table: Table) -> int | None:
     def holds_dates(column: int) -> bool:
         label, sample = table.labels[column], table.first_value(column)
         is_named = label.stem in DATE_NAMES or (label.stem == "time" and not label.unit)
@@ -87,7 +93,7 @@ def _find_elapsed_column(table: Table) -> int:
     )
 
 
-def _read_elapsed(table: Table, start: datetime) -> Floats:
+def read_elapsed(table: Table, start: datetime) -> Floats:
     column = _find_elapsed_column(table)
     label, name = table.labels[column], quoted(table.names[column])
     if is_clock(table.first_value(column)):

@@ -8,7 +8,7 @@ from datetime import datetime, time, timedelta
 import numpy as np
 
 from perai.records.cells import is_value
-from perai.records.errors import Fault, InputError
+from perai.records.errors import Fault, InputError, suggest
 from perai.records.grid import Grid, check_size, without_blank_rows
 from perai.records.text import MAX_BYTES, too_large
 
@@ -21,7 +21,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
-def split_workbook(data: bytes, file: str) -> Grid:
+def split_workbook(data: bytes, file: str, sheet: str | None = None) -> Grid:
     try:
         if data.startswith(_ZIP):
             _check_unpacked_size(data, file)
@@ -34,11 +34,18 @@ def split_workbook(data: bytes, file: str) -> Grid:
             "another kind of archive. Save the table as .xlsx or CSV."
         )
         raise InputError(Fault(message, file)) from None
+    if sheet is not None:
+        named = [grid for name, grid in sheets.items() if name.casefold() == sheet.casefold()]
+        if not named:
+            message = f'there is no visible sheet "{sheet}". {suggest(sheet, sheets)}'
+            raise InputError(Fault(message, file))
+        return named[0]
     tables = {name: grid for name, grid in sheets.items() if _rows_with_values(grid) > 1}
     tables = tables or {name: grid for name, grid in sheets.items() if _rows_with_values(grid)}
     if len(tables) > 1:
         message = f"several sheets hold numbers ({', '.join(list(tables)[:10])})."
-        raise InputError(Fault(f"{message} Hide the others, or save the one needed as CSV.", file))
+        remedy = "Choose one with --sheet (`sheet` in a series of a case), or hide the others."
+        raise InputError(Fault(f"{message} {remedy}", file))
     if not tables:
         raise InputError(Fault("no visible sheet holds numbers. Check the workbook.", file))
     return next(iter(tables.values()))

@@ -1,0 +1,108 @@
+"""The columns of a gauge's table as numbers in a known unit, before their times are judged."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from perai.records.cells import TRACE, quoted
+from perai.records.errors import Fault, InputError
+from perai.records.gauge_record import Quantity, ReadOptions
+from perai.records.labels import dimension_of, split_scale
+from perai.records.series import Floats, Integers
+from perai.records.tables import Table
+from perai.records.timelines import Timeline
+
+_UNITS = {"rain": "mm", "flow": "m3/s", "level": "m", "any": ""}
+_NAMES = {
+    "rain": re.compile(r"rain|precip|prcp"),
+    "flow": re.compile(r"flow|discharge"),
+    "level": re.compile(r"level|stage"),
+}
+_RUNNING_TOTAL = re.compile(r"cumul|running|^cum|cum$")
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One column in the file's order. `kind` is None for anything but rain."""
+
+    file: str
+    name: str
+    timeline: Timeline | None
+    values: Floats
+    lines: Integers
+    unit: str
+    kind: str | None
+    notes: tuple[str, ...]
+    as_written: bool
+
+    def fault(self, row: int, message: str) -> Fault:
+        return Fault(message, self.file, int(self.lines[row]))
+
+
+def choose_columns(
+    table: Table, options: ReadOptions, quantity: Quantity, *, every: bool
+) -> list[int]:
+    """The column that is named, or else the one, or `every` one, that can hold the quantity."""
+    unit = _UNITS[quantity]
+    choices = table.value_columns()
+    if options.column is not None or unit in table.source.main_columns or len(choices) < 2:
+        return [table.value_column(options.column, unit)]
+    if every:
+        return [n for n in choices if _may_measure(table, n, quantity)] or choices
+    pattern = _NAMES.get(quantity)
+    named = [n for n in choices if pattern and pattern.search(table.labels[n].stem)]
+    return named if len(named) == 1 else [table.value_column(None, unit)]
+
+
+def read_column(
+    table: Table, column: int, timeline: Timeline | None, options: ReadOptions, quantity: Quantity
+) -> Readings:
+    label, notes = table.labels[column], list(table.source.notes)
+    stated = options.unit or table.stated_unit(column)
+    kind, unit = None, _UNITS[quantity]
+    if quantity == "rain":
+        kind = options.kind or _evident_kind(label.stem, stated)
+        unit = "mm/h" if kind == "intensity" else "mm"
+    elif quantity == "any":
+        unit = split_scale(stated or "")[1]
+    is_converted = quantity != "any" or dimension_of(unit) is not None
+    values = table.numbers(
+        column,
+        unit if is_converted else None,
+        given_unit=options.unit,
+        allow_missing=True,
+        words=TRACE if quantity in ("rain", "any") else None,
+        missing=options.missing,
+    )
+    if stated is None and unit:
+        notes.append(f"The file gives no unit, so {unit} is assumed. --unit sets another.")
+    elif stated and stated != unit:
+        notes.append(f"Values are converted from {stated} to {unit}.")
+    if len(zeros := np.flatnonzero(values == 0)):
+        cells = {table.cell(row, column).lower() for row in zeros.tolist()}
+        notes += ["A trace of rain counts as 0."] if cells & TRACE.keys() else []
+    name, as_written = table.names[column], stated in (None, unit)
+    return Readings(
+        table.file, name, timeline, values, table.lines, unit, kind, tuple(notes), as_written
+    )
+
+
+def refuse_empty(readings: Readings) -> None:
+    if np.isnan(readings.values).all():
+        message = f"column {quoted(readings.name)} has no usable values. Check it, or choose "
+        raise InputError(Fault(message + "another with --column.", readings.file))
+
+
+def _evident_kind(stem: str, unit: str | None) -> str:
+    if dimension_of(unit) == dimension_of("mm/h"):
+        return "intensity"
+    return "total" if _RUNNING_TOTAL.search(stem) else "depth"
+
+
+def _may_measure(table: Table, column: int, quantity: Quantity) -> bool:
+    unit = table.stated_unit(column)
+    wanted = ("mm", "mm/h") if quantity == "rain" else (_UNITS[quantity],)
+    if quantity == "any" or unit is None:
+        return True
+    return dimension_of(split_scale(unit)[1]) in map(dimension_of, wanted)
