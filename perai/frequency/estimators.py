@@ -17,6 +17,9 @@ from perai.frequency.positions import plotting_positions
 from perai.records.errors import InputError
 from perai.records.series import Floats
 
+# Tied values let the likelihood grow without end as the scale shrinks.
+_LEAST_LOG_SCALE = -9
+
 
 class Estimate(NamedTuple):
     """Numbers for one sample, or arrays for many."""
@@ -168,9 +171,9 @@ def _search_likelihood(ordered: Floats, recipe: Recipe) -> Estimate:
     options = {"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-9, "maxfev": 1500}
     with np.errstate(all="ignore"):
         best = minimize(cost, simplex[0], method="Nelder-Mead", options=options)
-    if not best.success or abs(best.x[0]) > 0.98 * limit:
+    if not best.success or abs(best.x[0]) > 0.98 * limit or best.x[1] < _LEAST_LOG_SCALE:
         raise InputError(
-            f"{recipe.label} finds no maximum for these values: the shape runs to its limit. "
+            f"{recipe.label} finds no maximum for these values: a parameter runs to its limit. "
             f"{_two_parameters(recipe)} L-moments may work too."
         )
     location = start.location + start.scale * best.x[2:].sum()

@@ -169,6 +169,8 @@ class Fit:
             )
         if beyond:
             found.append(f"The fitted range leaves out {beyond} of the values. Try another method.")
+        if self.minima and self._recipe.nil is None and self.quantile(100) == self._floor:
+            found.append("The fitted tail falls below zero within 100 years, and is given as zero.")
         return tuple(found)
 
     @property

@@ -107,4 +107,4 @@ def _onto_grid(scores: Floats, weights: Floats) -> Floats:
     cells = (left.astype(int) + columns * np.arange(rows)[:, None]).ravel()
     shared = np.bincount(cells, ((1 - part) * weights).ravel(), rows * columns)
     shared += np.bincount(cells + 1, (part * weights).ravel(), rows * columns)
-    return shared.reshape(rows, columns)
+    return np.asarray(shared, dtype=float).reshape(rows, columns)

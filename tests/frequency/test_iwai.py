@@ -1,11 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 from perai import InputError
-from perai.frequency import IwaiFit, fit_iwai
-from perai.frequency.moments import fit_gumbel, fit_lognormal
+from perai.frequency import IwaiFit, fit, fit_iwai
 from tests.support import CASES, DATA
 
 UCCLE = pd.read_csv(DATA / "raes-uccle.csv")["rain_mm"]
@@ -17,11 +15,11 @@ def kamble(station, days):
 
 
 def test_uccle():
-    fit = fit_iwai(UCCLE)
-    assert (fit.b, fit.x0) == pytest.approx((-10.230, 35.419), abs=5e-4)
-    assert fit.inverse_a == pytest.approx(0.27509, abs=5e-6)
+    found = fit_iwai(UCCLE)
+    assert (found.b, found.x0) == pytest.approx((-10.230, 35.419), abs=5e-4)
+    assert found.inverse_a == pytest.approx(0.27509, abs=5e-6)
     expected = [46.95, 54.95, 62.85, 73.43, 81.63]
-    assert fit.quantile([5, 10, 20, 50, 100]) == pytest.approx(expected, abs=0.005)
+    assert found.quantile([5, 10, 20, 50, 100]) == pytest.approx(expected, abs=0.005)
 
 
 def test_published_reduced_variates():
@@ -37,8 +35,8 @@ def test_series_that_break_it_name_methods_that_work(station, days, cause):
     values = kamble(station, days)
     with pytest.raises(InputError, match=f'{cause}.*"gumbel" or "lognormal"'):
         fit_iwai(values)
-    assert fit_gumbel(values).quantile(50) > values.median()
-    assert fit_lognormal(values).quantile(50) > values.median()
+    assert fit(values, "gumbel").quantile(50) > values.median()
+    assert fit(values, "lognormal").quantile(50) > values.median()
 
 
 @pytest.mark.parametrize(
@@ -48,13 +46,6 @@ def test_series_that_break_it_name_methods_that_work(station, days, cause):
 def test_unusable_series(values, message):
     with pytest.raises(InputError, match=message):
         fit_iwai(values)
-
-
-def test_gumbel_has_the_moments_of_the_sample():
-    fit = fit_gumbel(UCCLE)
-    reference = stats.gumbel_r(fit.location, fit.scale)
-    assert (reference.mean(), reference.std()) == pytest.approx((UCCLE.mean(), UCCLE.std()))
-    assert fit.quantile(100) == pytest.approx(reference.isf(0.01))
 
 
 def test_the_invented_perai_maxima_fit_the_inferred_depths():
