@@ -16,7 +16,9 @@ _MOST_STROKES = 800
 
 def _yearly_chart(y_label: str) -> Chart:
     chart = Chart("Year", y_label, height=2.1, half=True)
-    chart.axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    chart.axes.xaxis.set_major_locator(
+        MaxNLocator(6, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    )
     chart.axes.xaxis.set_major_formatter(FuncFormatter(lambda year, _: f"{year:.0f}"))
     return chart
 

@@ -83,7 +83,11 @@ def _gauge_section(check: RecordCheck, index: int) -> Section:
         gauge.label,
         [
             " ".join(gauge.timeline.record.notes),
-            Figure("The record", "", [figures.series_panel(gauge)]),
+            Figure(
+                "The record",
+                "Each stroke shows the extremes within its width.",
+                [figures.series_panel(gauge)],
+            ),
             Figure("Year by year", caption, panels, grid=True) if panels else None,
         ],
     )
