@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from perai.records.cells import MAX_FAULTS, quoted
+from perai.records.cells import MAX_FAULTS
 from perai.records.depths import ASK_FOR_KIND, as_depths, looks_like_totals
 from perai.records.errors import Fault, InputError
 from perai.records.gauge_record import GaugeRecord, Quantity, ReadOptions
-from perai.records.rain import check_options, impossible_values
-from perai.records.readings import Readings, choose_columns, read_column, refuse_empty
+from perai.records.loading import load_columns
+from perai.records.rain import impossible_values
+from perai.records.readings import Readings, refuse_empty
 from perai.records.steps import (
     MAX_STEPS,
     Step,
@@ -22,8 +23,7 @@ from perai.records.steps import (
     positions,
     usual_step,
 )
-from perai.records.tables import read_table
-from perai.records.timelines import Timeline, read_timeline, with_true_period
+from perai.records.timelines import Timeline
 
 __all__ = ["read_gauges", "read_record"]
 
@@ -34,7 +34,7 @@ def read_record(
     path: Path, options: ReadOptions = _NO_OPTIONS, quantity: Quantity = "rain"
 ) -> GaugeRecord:
     """One column in order of time, on its regular step if it has one, with NaN in every hole."""
-    (readings,), options = _read(path, options, quantity, every=False)
+    (readings,), options = load_columns(path, options, quantity, every=False)
     refuse_empty(readings)
     step = None
     if readings.timeline is not None:
@@ -54,7 +54,7 @@ def read_gauges(
     path: Path, options: ReadOptions = _NO_OPTIONS, quantity: Quantity = "rain"
 ) -> list[GaugeRecord]:
     """Every column of values, row by row, with its duplicates, negative values and holes."""
-    columns, options = _read(path, options, quantity, every=True)
+    columns, options = load_columns(path, options, quantity, every=True)
     timeline = columns[0].timeline
     step = None if timeline is None else usual_step(timeline)
     records = []
@@ -63,20 +63,6 @@ def read_gauges(
             readings = replace(readings, notes=(*readings.notes, f"Note that {ASK_FOR_KIND}"))
         records.append(_record(_from_starts(readings, step, options, quantity), step))
     return records
-
-
-def _read(
-    path: Path, options: ReadOptions, quantity: Quantity, *, every: bool
-) -> tuple[list[Readings], ReadOptions]:
-    """The columns, and the options with whatever the format itself settles."""
-    check_options(options.kind or "depth", options.stamp or "end")
-    table = read_table(Path(path), sheet=options.sheet)
-    if options.stamp is None:
-        options = replace(options, stamp=table.source.stamp)
-    chosen = choose_columns(table, options, quantity, every=every)
-    timeline = read_timeline(table, options.day_first)
-    timeline = timeline and with_true_period(timeline, options.stamp)
-    return [read_column(table, n, timeline, options, quantity) for n in chosen], options
 
 
 def _refuse(readings: Readings, problems: Iterable[tuple[int, str]]) -> None:
@@ -179,7 +165,7 @@ def _on_every_step(readings: Readings, timeline: Timeline, step: float | str) ->
 def _record(readings: Readings, step: Step) -> GaugeRecord:
     timeline, values = readings.timeline, readings.values
     unit = readings.unit.replace("m3", "m³")
-    summary = f"Read {quoted(readings.name)} from {Path(readings.file).name}: {len(values):,} "
+    summary = f'Read "{readings.name[:80]}" from {Path(readings.file).name}: {len(values):,} '
     summary += ("value" if len(values) == 1 else "values") + (f" in {unit}" if unit else "")
     if timeline is None:
         summary += ", with no dates"

@@ -82,6 +82,10 @@ def find_layout(grid: Grid) -> Layout:
     return layout
 
 
+def is_footer(cell: str) -> bool:
+    return bool(_FOOTER_WORD.match(cell))
+
+
 def _cells(row: Row, columns: tuple[int, ...]) -> list[str]:
     return [row[column] if column < len(row) else "" for column in columns]
 

@@ -46,7 +46,8 @@ def choose_columns(
     """The column that is named, or else the one, or `every` one, that can hold the quantity."""
     unit = _UNITS[quantity]
     choices = table.value_columns()
-    if options.column is not None or unit in table.source.main_columns or len(choices) < 2:
+    has_main = unit in table.source.main_columns and not (every and quantity == "any")
+    if options.column is not None or has_main or len(choices) < 2:
         return [table.value_column(options.column, unit)]
     if every:
         return [n for n in choices if _may_measure(table, n, quantity)] or choices
@@ -66,6 +67,7 @@ def read_column(
         unit = "mm/h" if kind == "intensity" else "mm"
     elif quantity == "any":
         unit = split_scale(stated or "")[1]
+        unit = unit if dimension_of(unit) else stated or ""
     is_converted = quantity != "any" or dimension_of(unit) is not None
     values = table.numbers(
         column,

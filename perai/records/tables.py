@@ -18,7 +18,7 @@ from perai.records.cells import (
 )
 from perai.records.dates import is_clock, is_date
 from perai.records.errors import Fault, InputError, suggest
-from perai.records.grid import split_text
+from perai.records.formats import read_layout
 from perai.records.labels import (
     CALENDAR_NAMES,
     DURATION,
@@ -27,22 +27,18 @@ from perai.records.labels import (
     split_scale,
     squash,
 )
-from perai.records.layout import Layout, find_layout
+from perai.records.layout import Layout
 from perai.records.series import Floats
-from perai.records.text import decode, read_bytes
+from perai.records.text import read_bytes
 from perai.records.units import conversion_factor
-from perai.records.workbooks import is_workbook, split_workbook
 
 
-def read_table(path: Path, sheet: str | None = None) -> "Table":
-    """Read delimited text or a workbook. The table has at least one row."""
-    data, file = read_bytes(path), str(path)
-    grid = (
-        split_workbook(data, file, sheet)
-        if is_workbook(data)
-        else split_text(decode(data, file), file)
-    )
-    return Table(file, find_layout(grid))
+def read_table(path: Path, sheet: str | None = None, *, column: str | None = None) -> "Table":
+    """Read text or a workbook, in any known format. The table has at least one row.
+
+    A grid of years and months is unfolded, unless `column` names one of its own columns.
+    """
+    return Table(str(path), read_layout(read_bytes(path), str(path), sheet, column))
 
 
 class Table:

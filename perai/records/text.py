@@ -24,6 +24,7 @@ _MARKS = (
 )
 _CONTROL_CODES = [chr(code) for code in (*range(9), *range(14, 26), *range(27, 32))]
 _STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
+_JMA_OPENING = "ダウンロード".encode("cp932")
 _NOT_TEXT = "this is not a text file. Save it as plain text in UTF-8 (CSV, for a table)."
 
 
@@ -124,6 +125,8 @@ def _unmarked_wide_encoding(data: bytes) -> str | None:
 def _decode_legacy(data: bytes, file: str) -> str:
     if b"\0" in data:
         raise InputError(Fault(_NOT_TEXT, file))
+    if data.startswith(_JMA_OPENING):
+        return data.decode("cp932", "replace")
     # UTF-8 with a character or two pasted in from a Western code page.
     mixed = data.decode("utf-8", "surrogateescape")
     non_ascii = len(mixed) - len(mixed.encode("ascii", "ignore"))
