@@ -13,6 +13,7 @@ from perai.study.record_check_types import Finding, Severity, Timeline
 MOST_LISTED = 10  # findings of one kind for one gauge; the rest are summed up in one more
 _GREATEST_FLOW = 500_000.0  # m³/s, beyond the Amazon in flood
 _LEVEL_RANGE = (-500.0, 7000.0)  # m, from below the Dead Sea to above the highest lakes
+_LIKELY_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0, -99999.0)
 _CORRECT = "Correct it from the source, or mark it missing."
 
 
@@ -98,6 +99,12 @@ def gaps(timeline: Timeline) -> list[Finding]:
 def screen(timeline: Timeline) -> tuple[Floats, list[Finding]]:
     """The values that pass, with NaN for the others. Each rule sees what the last one left."""
     usable, findings = timeline.values.copy(), []
+    for code in _LIKELY_CODES:
+        if len(rows := np.flatnonzero(usable == code)):
+            what = f"{_values(len(rows))} of {code:g}, a usual code for no value"
+            remedy = f"If that is its meaning, give --missing {code:g}."
+            findings.append(timeline.finding("missing_code", "suspect", rows, what, remedy))
+            usable[rows] = np.nan
     for kind, mask, what in _single_values(timeline, usable):
         findings += _grouped(timeline, kind, mask, what)
         usable[mask] = np.nan

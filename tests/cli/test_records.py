@@ -26,7 +26,9 @@ def doubts(result, *keys):
 def test_both_faults_of_the_perai_monthly_tables(check):
     result = check(*sorted(DATA.glob("perai-monthly-*.tsv")))
     found = doubts(result, "check", "start", "end", "count")
-    assert ("negative", "1967-07", "1967-07", 1) in found
+    assert [each for each in found if each[0] == "negative"] == [
+        ("negative", "1967-07", "1967-07", 1)
+    ]
     assert ("constant", "1981-01", "1987-12", 84) in found
 
 
