@@ -100,11 +100,11 @@ def screen(timeline: Timeline) -> tuple[Floats, list[Finding]]:
     """The values that pass, with NaN for the others. Each rule sees what the last one left."""
     usable, findings = timeline.values.copy(), []
     for code in _LIKELY_CODES:
-        if len(rows := np.flatnonzero(usable == code)):
-            what = f"{_values(len(rows))} of {code:g}, a usual code for no value"
+        if len(coded := np.flatnonzero(usable == code)):
+            what = f"{_values(len(coded))} of {code:g}, a usual code for no value"
             remedy = f"If that is its meaning, give --missing {code:g}."
-            findings.append(timeline.finding("missing_code", "suspect", rows, what, remedy))
-            usable[rows] = np.nan
+            findings.append(timeline.finding("missing_code", "suspect", coded, what, remedy))
+            usable[coded] = np.nan
     for kind, mask, what in _single_values(timeline, usable):
         findings += _grouped(timeline, kind, mask, what)
         usable[mask] = np.nan
