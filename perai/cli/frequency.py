@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from perai.study.frequency_sample import Sampling
 
 _QUANTITIES = ("rain", "flow", "level", "any")
+# A level in metres would otherwise pass for rain, and be summed in millimetres.
+_NOT_RAIN = re.compile(r"(?<![a-z])(level|stage|elevation|flow|discharge)s?(?![a-z])", re.I)
 _MOST_NUMBERS = 100
 _SAMPLE, _FIT, _ANSWER = "Choosing the values", "Fitting", "Answers"
 # Options that mean nothing together: refused, so that none is ignored in silence.
@@ -111,6 +113,11 @@ def frequency(
     fitting = Fitting(method, estimator, positions, transform, nil, small_sample)
     options = reading.read_options(column, unit, kind, stamp, day_first, sheet, missing)
     record = read_record(file, options, cast("Quantity", quantity))
+    if "quantity" not in _given(context) and _NOT_RAIN.search(record.name):
+        raise InputError(
+            f'{record.file}: "{record.name}" does not sound like rain. Say what it is with '
+            "--quantity level, flow or rain."
+        )
     reading.show_notes(record)
     if out is None and not as_json:
         stem = Path(file.name.removesuffix(".gz")).stem
@@ -126,10 +133,13 @@ def frequency(
             say(f"{name}: {path}")
 
 
+def _given(context: typer.Context) -> set[str]:
+    sources = {name: context.get_parameter_source(name) for name in context.params}
+    return {name for name, source in sources.items() if source and source.name == "COMMANDLINE"}
+
+
 def _check_options(context: typer.Context) -> None:
-    chosen = context.params
-    sources = {name: context.get_parameter_source(name) for name in chosen}
-    given = {name for name, source in sources.items() if source and source.name == "COMMANDLINE"}
+    chosen, given = context.params, _given(context)
     for name in sorted(given & _CLASHES.keys()):
         for other in sorted(given.intersection(_CLASHES[name].split())):
             flag = other.replace("_", "-")

@@ -77,7 +77,7 @@ def longest_quantile(study: FrequencyStudy) -> str:
 def recommendation(study: FrequencyStudy) -> str:
     best = study.comparison.recommended
     if best.label == study.fit.label:
-        return f"This is the recommended fit. {study.comparison.reason}"
+        return study.comparison.reason
     return (
         f"{study.comparison.reason} Its {COMPARED_PERIOD}-year value is "
         f"{_amount(study, float(best.quantile(COMPARED_PERIOD)))}; --method best takes it."

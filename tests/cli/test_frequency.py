@@ -214,3 +214,10 @@ def test_dependable_rain_with_a_dry_season(answer):
     assert fitted[6]["exceeded"]["50"] == pytest.approx(np.sqrt(july).mean() ** 2)
     assert fitted[0]["exceeded"] == {"80": 0, "50": 0, "20": 0}
     assert fitted[0]["basis"] == "ranks: too few wet years to fit"
+
+
+def test_levels_are_not_taken_for_rain(answer, refusal):
+    levels = pd.Series([2.1, 2.9, 2.4, 3.3, 2.6, 2.3], pd.RangeIndex(2001, 2007, name="year"))
+    assert "--quantity level" in refusal(saved(levels, "level_m"))
+    found = answer("gauge.csv", "--quantity level --method normal")
+    assert (found["unit"], found["quantiles"]["2"]) == ("m", pytest.approx(2.6))
