@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import islice
 
 import numpy as np
@@ -44,7 +44,7 @@ def _ghcn_daily(text: str, file: str) -> Layout:
     check_size(file, cells=len(text) // 8)
     elements: dict[str, dict[str, str]] = {}
     lines: dict[str, int] = {}
-    seen, rejected = set(), 0
+    seen, rejected, presumed = set(), 0, 0
     for number, line in _lines(text):
         match = _GHCN.match(line)
         if not match or len(line) < 266 or match.group(2, 3, 4) in seen:
@@ -56,8 +56,8 @@ def _ghcn_daily(text: str, file: str) -> Layout:
             field = line[13 + 8 * day : 21 + 8 * day].ljust(8)
             if is_real_day(year, month, str(day)):
                 date = f"{year}-{month}-{day:02}"
-                # A quality flag is a failed check, and P is "missing, presumed zero".
-                is_rejected = field[6] != " " or field[5] == "P"
+                is_rejected = field[6] != " "  # Any quality flag is a failed check.
+                presumed += field[5] == "P" and element == "PRCP"
                 rejected += is_rejected and element == "PRCP"
                 elements.setdefault(element, {})[date] = "" if is_rejected else field[:5]
                 if element == "PRCP" or date not in lines:
@@ -70,6 +70,8 @@ def _ghcn_daily(text: str, file: str) -> Layout:
     notes = ["It is a GHCN-Daily file."]
     if rejected:
         notes.append(f"Days of rain that NOAA flags as doubtful count as missing: {rejected:,}.")
+    if presumed:
+        notes.append(f"Days with no reading, which NOAA presumes dry, count as 0: {presumed:,}.")
     source = Source(tuple(notes), {"mm": "PRCP"})
     return plain_layout(file, columns, [lines[date] for date in dates], source)
 
@@ -82,8 +84,10 @@ def _swmm_rain(text: str, file: str) -> Layout:
         match = _SWMM.fullmatch(line)
         try:
             year, month, day, hour, minute = map(int, match.groups()[1:6] if match else ())
-            time = datetime(year, month, day, hour, minute)
-        except ValueError:
+            # Hour 24 is the next midnight.
+            time = datetime(year, month, day, 0 if hour == 24 else hour, minute)
+            time += timedelta(days=hour // 24)
+        except (ValueError, OverflowError):
             message = "a SWMM rain line is a station, year, month, day, hour, minute and value."
             raise InputError(Fault(f"{message} Correct it.", file, number)) from None
         station, *_, value = line.split()

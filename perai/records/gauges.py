@@ -122,7 +122,7 @@ def _refuse_impossible(readings: Readings) -> None:
     def remedy(value: float) -> str:
         if value >= 0:
             return "Correct it, or mark it missing."
-        code = f"{value:g}" if readings.as_written else "CODE"
+        code = f"{value / readings.factor:g}"
         return (
             f"Correct it, or if it means missing give --missing {code} "
             f"(missing = [{code}] in a case)."

@@ -105,6 +105,8 @@ def _find_separator(lines: list[str], file: str) -> str:
         return sum(sum(map(str.isdigit, cell)) for cell in cells if is_value(cell))
 
     separator = max((s for s in _SEPARATORS if s in joined or s == _ONE_COLUMN), key=score)
+    if separator == SPACES and "\t" in joined and score("\t") >= 0.9 * score(SPACES):
+        return "\t"  # Spaces won only by a number in a title.
     if separator == SPACES:  # A flawed stamp can score better in pieces than whole.
         separator = _shared_with_header(head) or SPACES
     if separator in (",", SPACES) and _is_one_column(head, separator, file):

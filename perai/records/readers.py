@@ -43,7 +43,7 @@ def read_series(
     missing: Sequence[float] = (),
 ) -> Series:
     """A level, flow or salinity in `unit` that covers the run. `delay` is added to its times."""
-    record = _Record(read_table(path, sheet), start, end_seconds, delay, day_first)
+    record = _Record(read_table(path, sheet, column=column), start, end_seconds, delay, day_first)
     record.read_values(column, unit, given_unit, missing)
     times, values = record.times, record.values
     if times[0] > _SLACK or times[-1] < end_seconds - _SLACK:
@@ -69,7 +69,7 @@ def read_rain(
 ) -> Rain:
     """The intervals of a rain record that touch the run. It is dry beyond the record's ends."""
     check_options(kind, stamp)
-    record = _Record(read_table(path, sheet), start, end_seconds, delay, day_first)
+    record = _Record(read_table(path, sheet, column=column), start, end_seconds, delay, day_first)
     table, unit = record.table, "mm/h" if kind == "intensity" else "mm"
     stamp = table.source.stamp or stamp
     own_unit = given_unit or table.labels[table.value_column(column, unit)].unit

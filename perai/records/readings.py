@@ -24,7 +24,10 @@ _RUNNING_TOTAL = re.compile(r"cumul|running|^cum|cum$")
 
 @dataclass(frozen=True)
 class Readings:
-    """One column in the file's order. `kind` is None for anything but rain."""
+    """One column in the file's order. `kind` is None for anything but rain.
+
+    `factor` is what the numbers as written were multiplied by.
+    """
 
     file: str
     name: str
@@ -34,7 +37,7 @@ class Readings:
     unit: str
     kind: str | None
     notes: tuple[str, ...]
-    as_written: bool
+    factor: float
 
     def fault(self, row: int, message: str) -> Fault:
         return Fault(message, self.file, int(self.lines[row]))
@@ -84,9 +87,10 @@ def read_column(
     if len(zeros := np.flatnonzero(values == 0)):
         cells = {table.cell(row, column).lower() for row in zeros.tolist()}
         notes += ["A trace of rain counts as 0."] if cells & TRACE.keys() else []
-    name, as_written = table.names[column], stated in (None, unit)
+    name = table.names[column]
+    factor = table.factor(column, unit, options.unit) if is_converted else 1.0
     return Readings(
-        table.file, name, timeline, values, table.lines, unit, kind, tuple(notes), as_written
+        table.file, name, timeline, values, table.lines, unit, kind, tuple(notes), factor
     )
 
 

@@ -173,7 +173,7 @@ class Table:
 
         A cell's own unit comes first, then `given_unit`, then the heading's, then `unit` itself.
         """
-        factor = self._factor(column, unit, given_unit)
+        factor = self.factor(column, unit, given_unit)
         parsed = self.parse(column, words)
         parsed.values[np.isin(parsed.values, missing)] = np.nan
         values, problems = parsed.values * factor, parsed.problems
@@ -201,7 +201,7 @@ class Table:
         found = f"{quoted(cell)} marks a missing value" if cell else "the value is missing"
         return f"{found}. Fill it in."
 
-    def _factor(self, column: int, unit: str | None, given_unit: str | None) -> float:
+    def factor(self, column: int, unit: str | None, given_unit: str | None) -> float:
         label = self.labels[column]
         if unit and self.source.unit_choices and not (given_unit or label.unit):
             choices = " or ".join(f'--unit "{choice}"' for choice in self.source.unit_choices)
