@@ -77,7 +77,7 @@ def with_true_period(timeline: Timeline, stamp: str | None) -> Timeline:
         timeline = replace(timeline, period="day")
     if timeline.period != "day" or len(seconds) < 3:
         return timeline
-    spacing = float(np.median(np.diff(np.sort(seconds)) / DAY))
+    spacing = float(np.median(np.diff(np.sort(seconds)).astype(np.float64))) / DAY
     periods: tuple[tuple[Period, str, bool], ...] = (
         ("month", "M", 28 <= spacing <= 31),
         ("year", "Y", spacing > 250),
