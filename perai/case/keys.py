@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from perai.case.schema.hydrology import DESIGN_KEYS
+from perai.case.schema.storm import FIT_KEYS, SHAPE_KEYS
 from perai.records.errors import InputError, suggest
 
 Key = tuple[str | int, ...]
@@ -16,11 +16,27 @@ MISSING: Any = object()
 
 # Setting one of these replaces the others in its table, since they cannot stand together.
 _BOUNDARIES = ("level", "tide", "rating", "normal_slope", "outfall")
+_RECORDED = ("rain", "gauges", "boundary")
+_DESIGNED = (
+    "annual_maxima",
+    "depth",
+    "idf",
+    "return_period",
+    "recorded_pattern",
+    *FIT_KEYS,
+    *SHAPE_KEYS,
+)
 _REPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "storm": {
-        "annual_maxima": ("depth", "rain"),
-        "depth": ("annual_maxima", "rain", "method", "return_period"),
-        "rain": ("annual_maxima", "depth", *DESIGN_KEYS),
+        "annual_maxima": ("depth", "idf", *_RECORDED),
+        "idf": ("depth", "annual_maxima", *_RECORDED),
+        "depth": ("annual_maxima", "idf", *_RECORDED, *FIT_KEYS, "return_period"),
+        "rain": ("gauges", "boundary", *_DESIGNED),
+        "gauges": ("rain", *_DESIGNED),
+        "pattern": ("recorded_pattern", "block", "peak_at"),
+        "recorded_pattern": ("pattern", "block", "peak_at"),
+        "start": ("timing",),
+        "timing": ("start",),
     },
     "initial": {
         "level": ("dry", "restart"),

@@ -84,6 +84,11 @@ def load_case(path: str | os.PathLike[str]) -> Case:
     return _load(Path(path), _MOST_BASES)
 
 
+def blank_case(data: dict[str, Any]) -> Case:
+    """A case that has no file. Paths in it are relative to the current folder."""
+    return Case(data, Path.cwd() / CASE_FILE)
+
+
 def _load(path: Path, bases_left: int) -> Case:
     path = path / CASE_FILE if os.path.isdir(path) else path  # noqa: PTH112 (never raises)
     data = _parse(read_text(path, limit=_LARGEST_FILE), str(path))

@@ -4,18 +4,25 @@ import hashlib
 import json
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
+
+import numpy as np
 
 from perai.case.build.catchments import build_catchment
 from perai.case.build.context import Context
 from perai.case.build.network import build_network
+from perai.case.build.nodes import boundary_levels, build_nodes
 from perai.case.build.restart import Restart, read_restart
-from perai.case.build.storm import Storm, build_storm, dry_weather
+from perai.case.build.storm import Storm, build_storms, dry_weather
 from perai.case.loading import Case, shown_path
 from perai.case.names import Names
+from perai.case.own_storms import fill_own_storms, without_echoes
 from perai.case.schema.document import NAMED_GROUPS, Document, TimeTable
 from perai.case.validation import validate
+from perai.rainfall.areal import weighted_rain
 from perai.records.errors import InputError
+from perai.records.series import Rain
 from perai.river.grid import cell_count
 from perai.river.network import Network
 from perai.river.simulation import MOST_STEPS, Timing
@@ -36,12 +43,22 @@ class Prepared:
     timing: Timing
     restart: Restart | None
     storm: Storm | None
+    own_storms: dict[str, Storm]
     catchments: dict[str, Catchment]
     runoff: dict[str, Runoff]
     network: Network
     warnings: list[str]
     inputs_hash: str
     shown_path: str
+
+    @cached_property
+    def mean_rain(self) -> Rain | None:
+        """Over all the catchments, by area."""
+        if not self.own_storms:
+            return self.storm.rain if self.storm else None
+        shared = self.storm or Storm(dry_weather(self.timing.duration))
+        rains = [self.own_storms.get(name, shared).rain for name in self.catchments]
+        return weighted_rain(rains, np.array([each.area for each in self.catchments.values()]))
 
     @property
     def labels(self) -> dict[str, str]:
@@ -51,28 +68,39 @@ class Prepared:
         }
 
 
+def examine(case: Case) -> tuple[Context, Names]:
+    """Check the keys and names, without reading any file."""
+    data = case.to_dict()
+    fill_own_storms(data)
+    document, findings = validate(data)
+    context, names = (
+        Context(case, document, without_echoes(case.to_dict(), findings)),
+        Names(case.to_dict()),
+    )
+    names.check(context)
+    return context, names
+
+
 def prepare(case: Case) -> Prepared:
     """Raises an InputError that lists every fault found."""
-    document, findings = validate(case.to_dict())
-    context, names = Context(case, document, findings), Names(case.to_dict())
-    names.check(context)
+    context, names = examine(case)
+    document, restart = context.document, None
     if document.time is None:
         context.fail('the length of the run is missing. Add [time] with duration = "48 h".', "time")
-    storm = restart = None
     if document.initial.restart is not None:
         with context.at("initial", "restart"):
             restart = read_restart(context, document.initial.restart)
-    if document.storm is not None:
-        with context.at("storm"):
-            storm = build_storm(context, document.storm)
-    catchments = {}
+    nodes = build_nodes(context, names.nodes)
+    storm, own_storms = build_storms(context, boundary_levels(nodes))
+    rain, catchments, runoff = storm.rain if storm else dry_weather(context.duration), {}, {}
     for name, table in document.catchments.items():
         with context.at("catchments", name):
             catchments[name] = build_catchment(context, table)
-    rain = storm.rain if storm else dry_weather(context.duration)
-    runoff = {name: catchment.runoff(rain) for name, catchment in catchments.items()}
+            runoff[name] = catchments[name].runoff(
+                own_storms[name].rain if name in own_storms else rain
+            )
     network = build_network(
-        context, names, {name: each.flow for name, each in runoff.items()}, rain
+        context, names, nodes, {name: each.flow for name, each in runoff.items()}, rain
     )
     if not (context.faults or names.nodes or catchments):
         context.fail("there is nothing to run. Add a reach, a lake or a catchment.")
@@ -93,6 +121,7 @@ def prepare(case: Case) -> Prepared:
         ),
         restart,
         storm,
+        own_storms,
         catchments,
         runoff,
         network,

@@ -15,10 +15,17 @@ _EXTENDS = re.compile(r'^extends = "\.\./([\w-]+)"', re.MULTILINE)
 def shipped_cases() -> dict[str, Path]:
     # A wheel holds them inside the package, and a checkout beside it.
     folder = _PACKAGE / "cases" if (_PACKAGE / "cases").is_dir() else _PACKAGE.parent / "cases"
-    return {path.parent.name: path.parent for path in sorted(folder.glob(f"*/{CASE_FILE}"))}
+    return {path.name: path for path in sorted(folder.iterdir()) if path.is_dir()}
+
+
+def is_runnable(folder: Path) -> bool:
+    """The others hold records to analyse, and a README.txt."""
+    return (folder / CASE_FILE).is_file()
 
 
 def title_of(folder: Path) -> str:
+    if not is_runnable(folder):
+        return (folder / "README.txt").read_text(encoding="utf-8").splitlines()[0]
     return str(tomllib.loads((folder / CASE_FILE).read_text(encoding="utf-8"))["title"])
 
 
@@ -34,7 +41,7 @@ def copy_case(name: str, destination: Path) -> None:
     for source in cases[name].iterdir():
         if source.is_file():
             shutil.copyfile(source, destination / source.name)
-    text = (destination / CASE_FILE).read_text(encoding="utf-8")
+    text = (destination / CASE_FILE).read_text(encoding="utf-8") if is_runnable(destination) else ""
     if base := _EXTENDS.search(text):
         copy_case(base[1], destination / base[1])
         (destination / CASE_FILE).write_text(

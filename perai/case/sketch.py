@@ -15,8 +15,8 @@ def sketch(prepared: Prepared) -> Iterator[str]:
     if storm is not None and storm.design is not None:
         design = storm.design
         yield (
-            f"Storm: {design.depth:.1f} mm, the {design.return_period:g}-year depth by "
-            f"{design.method} from {len(design.maxima)} annual maxima"
+            f"Storm: {design.depth * storm.factor:.1f} mm, the {design.return_period:g}-year "
+            f"depth ({design.method})"
         )
     elif storm is not None:
         yield f"Storm: {storm.rain.depth:.1f} mm within the run"

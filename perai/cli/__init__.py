@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from perai.cli import check, init, rating, run
+from perai.cli import check, frequency, idf, init, rating, records, run, storm, tide
 from perai.cli.terminal import complain, show_notices
 from perai.records.errors import ComputationError, InputError
 from perai.version import __version__
@@ -20,8 +20,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
 )
-for command in (init.init, check.check, run.run, rating.rating):
+for command in (
+    init.init,
+    check.check,
+    run.run,
+    rating.rating,
+    frequency.frequency,
+    idf.idf,
+    storm.storm,
+    tide.tide,
+):
     app.command()(command)
+app.add_typer(records.app, name="records")
 
 
 def _show_version(wanted: bool) -> None:

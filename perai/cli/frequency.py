@@ -1,6 +1,5 @@
 """perai frequency"""
 
-import json
 import math
 import re
 from pathlib import Path
@@ -9,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 from perai.cli import reading
-from perai.cli.terminal import say, show_table, warn
+from perai.cli.delivering import name_files, numbers, page_path, print_json, seconds, show
+from perai.cli.terminal import say, warn
 from perai.records.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from perai.records.gauge_record import Quantity
-    from perai.report.page import Table
     from perai.study.frequency import FrequencyStudy, Questions
     from perai.study.frequency_dependable import DependableStudy
     from perai.study.frequency_sample import Sampling
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 _QUANTITIES = ("rain", "flow", "level", "any")
 # A level in metres would otherwise pass for rain, and be summed in millimetres.
 _NOT_RAIN = re.compile(r"(?<![a-z])(level|stage|elevation|flow|discharge)s?(?![a-z])", re.I)
-_MOST_NUMBERS = 100
 _SAMPLE, _FIT, _ANSWER = "Choosing the values", "Fitting", "Answers"
 # Options that mean nothing together: refused, so that none is ignored in silence.
 _CLASHES = {
@@ -119,18 +117,15 @@ def frequency(
             "--quantity level, flow or rain."
         )
     reading.show_notes(record)
-    if out is None and not as_json:
-        stem = Path(file.name.removesuffix(".gz")).stem
-        out = Path(f"{stem}-{'frequency' if dependable is None else 'dependable'}.html")
+    out = page_path(out, as_json, file, "frequency" if dependable is None else "dependable")
     if dependable is None:
         study = analyse_frequency(record, sampling, fitting, questions)
         _report(study, quantity, out, csv, as_json)
     else:
         by_period = analyse_dependable(record, dependable, sampling, fitting, questions.exceedances)
         _report_dependable(by_period, out, csv, as_json)
-    for name, path in (("Table", csv), ("Report", out)):
-        if path and not as_json:
-            say(f"{name}: {path}")
+    if not as_json:
+        name_files(out, csv)
 
 
 def _given(context: typer.Context) -> set[str]:
@@ -167,13 +162,13 @@ def _sampling(chosen: dict[str, Any]) -> "Sampling":
     if years is not None and not (span and int(span[1]) <= int(span[2])):
         raise InputError(f"--years {years}: give the first and the last year, as in 1960-1989.")
     return Sampling(
-        duration=None if duration is None else _seconds("--duration", duration),
+        duration=None if duration is None else seconds("--duration", duration),
         year_start=chosen["year_start"],
         completeness=chosen["completeness"],
         minima=chosen["minima"],
         summed=chosen["quantity"] == "rain",
         threshold=chosen["threshold"],
-        separation=_seconds("--separation", chosen["separation"]),
+        separation=seconds("--separation", chosen["separation"]),
         excluded=tuple(chosen["exclude"] or ()),
         years=(int(span[1]), int(span[2])) if span else None,
     )
@@ -182,46 +177,15 @@ def _sampling(chosen: dict[str, Any]) -> "Sampling":
 def _questions(chosen: dict[str, Any]) -> "Questions":
     from perai.study.frequency import Questions
 
-    periods = _numbers("--return-periods", chosen["return_periods"], 1, 1e8)
+    periods = numbers("--return-periods", chosen["return_periods"], 1, 1e8)
     percents = chosen["exceedances"]
     return Questions(
         return_periods=tuple(sorted(periods)),
-        exceedances=() if percents is None else _numbers("--exceedances", percents, 0, 100),
+        exceedances=() if percents is None else numbers("--exceedances", percents, 0, 100),
         values=tuple(chosen["value"] or ()),
         confidence=chosen["confidence"],
         seed=chosen["seed"],
     )
-
-
-def _seconds(flag: str, text: str) -> float:
-    from perai.records.units import parse_quantity
-
-    try:
-        seconds = parse_quantity(text, "s", example_unit="days")
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
-    if seconds <= 0:
-        raise InputError(f'{flag} {text}: give a span above zero, such as "3 days".')
-    return round(seconds, 6)
-
-
-def _numbers(flag: str, text: str, above: float, below: float) -> tuple[float, ...]:
-    try:
-        numbers = tuple(dict.fromkeys(float(part) for part in text.split(",")))
-    except ValueError:
-        numbers = ()
-    if not 0 < len(numbers) <= _MOST_NUMBERS or not all(above < n < below for n in numbers):
-        raise InputError(
-            f"{flag} {text[:60]}: give up to {_MOST_NUMBERS} numbers above {above:g} and below "
-            f"{below:,.0f}, with commas between them, as in 10,20,50."
-        )
-    return numbers
-
-
-def _show(table: "Table | None", text_columns: int = 0) -> None:
-    if table:
-        headings = [f"{c.heading} ({c.unit})" if c.unit else c.heading for c in table.columns]
-        show_table(headings, [[cell.text for cell in row] for row in table.rows], text_columns)
 
 
 def _report(
@@ -238,11 +202,11 @@ def _report(
         frequency_page(study, quantity).write(out)
     warn([*parts.years_left_out(study.sample.left_out), *study.warnings])
     if as_json:
-        typer.echo(json.dumps(frequency_summary(study), indent=2, allow_nan=False))
+        print_json(frequency_summary(study))
         return
     say(f"{parts.basis(study)}\n", "bold")
-    _show(parts.quantile_table(study))
-    _show(parts.exceedance_table(study))
+    show(parts.quantile_table(study))
+    show(parts.exceedance_table(study))
     for sentence in (*parts.rarities(study), parts.recommendation(study)):
         say(sentence)
 
@@ -261,6 +225,6 @@ def _report_dependable(
         dependable_page(study).write(out)
     warn(parts.years_left_out(study.left_out))
     if as_json:
-        typer.echo(json.dumps(dependable_summary(study), indent=2, allow_nan=False))
+        print_json(dependable_summary(study))
     else:
-        _show(parts.dependable_table(study), text_columns=2)
+        show(parts.dependable_table(study), text_columns=2)

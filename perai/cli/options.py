@@ -1,7 +1,7 @@
 """Arguments that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -20,8 +20,13 @@ Settings = Annotated[
 
 
 def load_with_settings(path: Path, settings: list[str] | None) -> "Case":
-    from perai.case.keys import parse_value
     from perai.case.loading import load_case
+
+    return load_case(path).with_values(parse_settings(settings))
+
+
+def parse_settings(settings: list[str] | None) -> dict[str, Any]:
+    from perai.case.keys import parse_value
 
     values = {}
     for setting in settings or []:
@@ -29,7 +34,7 @@ def load_with_settings(path: Path, settings: list[str] | None) -> "Case":
         if not equals:
             raise InputError(f"--set {setting}: no value is given. Write --set {setting}=VALUE.")
         values[key] = parse_value(text)
-    return load_case(path).with_values(values)
+    return values
 
 
 def default_folder(case_path: Path, name: str) -> Path:

@@ -1,12 +1,12 @@
 """perai records"""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from perai.cli import delivering as deliver
 from perai.cli import reading
 from perai.cli.terminal import console, printable, say, show_table
 
@@ -35,8 +35,9 @@ def check(
     day_first: reading.DayFirst = None,
     sheet: reading.Sheet = None,
     missing: reading.Missing = None,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The page to write.")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    out: deliver.OutPage = None,
+    csv: deliver.CsvFile = None,
+    as_json: deliver.AsJson = False,
 ) -> None:
     """Find gaps, false values, day offsets, breaks and trends in gauges' records."""
     from perai.records.gauges import read_gauges
@@ -56,17 +57,17 @@ def check(
             )
             console(stderr=True).print(printable(note), soft_wrap=True)
     checked = record_check.check_records(records, quantity)
-    if not as_json:
-        _show(checked)
-    if out or not as_json:
+    if csv:
+        rows = ([finding.severity, f"In {finding}"] for finding in checked.findings)
+        deliver.write_csv(csv, ["severity", "finding"], rows)
+    if page := deliver.page_path(out, as_json, files[0], "check"):
         from perai.report.record_page import record_page
 
-        path = out or Path(f"{Path(files[0].name.removesuffix('.gz')).stem}-check.html")
-        record_page(checked).write(path)
-        if not as_json:
-            say(f"Report: {path}")
+        record_page(checked).write(page)
     if as_json:
-        print(json.dumps(record_check.as_json(checked), indent=2, allow_nan=False))
+        return deliver.print_json(record_check.as_json(checked))
+    _show(checked)
+    deliver.name_files(page, csv)
 
 
 def _show(checked: "RecordCheck") -> None:

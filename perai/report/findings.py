@@ -37,6 +37,15 @@ def warnings(run: RunData) -> Notice | None:
 
 def _storm(run: RunData) -> str:
     storm, span = run.case["storm"], duration(run.case["duration_h"])
+    if own := [
+        each["storm"]["rain_mm"] for each in run.case["catchments"].values() if "storm" in each
+    ]:
+        own += [storm.get("rain_mm", 0)] * (len(own) < len(run.case["catchments"]))
+        period = f" {brief(storm['return_period'])}-year" if "return_period" in storm else ""
+        return (
+            f"The{period} storm brings {brief(min(own))} to {brief(max(own))} mm of rain, by "
+            f"catchment. The run covers {span}."
+        )
     if "return_period" in storm:
         period, depth = brief(storm["return_period"]), brief(storm["depth_mm"])
         return f"The {period}-year storm brings {depth} mm of rain. The run covers {span}."

@@ -105,7 +105,14 @@ class Headline:
     sentences: Sequence[str]
 
 
-Block = Table | Figure | Notice | Headline | str
+@dataclass(frozen=True)
+class Code:
+    """Text to copy as it stands."""
+
+    text: str
+
+
+Block = Code | Table | Figure | Notice | Headline | str
 
 
 @dataclass(frozen=True)

@@ -34,17 +34,20 @@ def return_period_chart(y_label: str, longest: float) -> Chart:
 def frequency_figure(storm: dict[str, Any]) -> Figure | None:
     if "curve" not in storm:
         return None
-    maxima, period = np.sort(storm["annual_maxima_mm"]), storm["return_period"]
-    positions = gringorten_periods(len(maxima))
+    maxima, period = np.sort(storm["sample_mm"]), storm["return_period"]
+    positions = gringorten_periods(len(maxima)) / storm["events_per_year"]
+    sample = "Annual maxima" if storm["events_per_year"] == 1 else "Peaks over the threshold"
     periods, depths = (np.array(storm["curve"][k], float) for k in ("return_period", "depth_mm"))
     shown = periods <= max(200, 2.5 * period, 2.5 * positions[-1])
     chart = return_period_chart("Rain depth (mm)", max(periods[shown][-1], positions[-1]))
-    chart.points(positions, maxima, "Annual maxima", INK)
+    chart.points(positions, maxima, sample, INK)
     chart.line(periods[shown], depths[shown], f"Fitted curve ({storm['method']})")
     design = f"Design storm: {brief(storm['depth_mm'])} mm at {brief(period)} years"
     chart.points([period], [storm["depth_mm"]], design, VERMILION, "diamond")
-    caption = f"The {len(maxima)} annual maxima at Gringorten's positions, and the fitted curve."
-    if period > len(maxima):
+    caption = f"The {len(maxima)} {sample.lower()} at Gringorten's positions, and the fitted curve."
+    if storm["factor"] != 1:
+        caption += f" The design storm is {brief(storm['factor'])} times the curve's depth."
+    if period * storm["events_per_year"] > len(maxima):
         caption += " The design return period is longer than the record."
     return Figure("Rainfall frequency", caption, [chart.panel()])
 

@@ -34,6 +34,10 @@ def constituent_names() -> list[str]:
     return [str(name) for name in _harmonics().const.name]
 
 
+def usable_latitude(latitude: float | None) -> float:
+    return _DEFAULT_LATITUDE if latitude is None else latitude or 5.0
+
+
 def predict_tide(
     start: datetime,
     mean: float,
@@ -52,14 +56,13 @@ def predict_tide(
         [size * np.exp(-1j * np.radians(lag)) for size, lag in constituents.values()]
     )
     first_day = (start - datetime(1, 1, 1, tzinfo=UTC)).total_seconds() / _DAY + 1
-    usable_latitude = _DEFAULT_LATITUDE if latitude is None else latitude or 5.0
 
     def levels(times: Floats) -> Floats:
         first, last = np.floor(times[0] / _NODAL_INTERVAL), np.ceil(times[-1] / _NODAL_INTERVAL)
         knots = np.arange(first, last + 1) * _NODAL_INTERVAL
         days = first_day + knots / _DAY
         factors, shifts, arguments = harmonics.FUV(
-            days, days[0], indices, usable_latitude, [False] * 4
+            days, days[0], indices, usable_latitude(latitude), [False] * 4
         )
         slow = factors * np.exp(2j * np.pi * (shifts + arguments) - 1j * np.outer(knots, speeds))
         total = np.full(len(times), mean, dtype=float)

@@ -24,7 +24,7 @@ class SeriesFile:
     ) -> None:
         self._stream, self._start = stream, start
         self._unit = "s" if output_step.is_integer() else "ms"
-        self._row = ",".join(["%s", "%.12g", *["%.10g"] * len(names)]) + "\n"
+        self._row = ",".join(["%s", "%.12g", *["%.12g"] * len(names)]) + "\n"
         stream.write(",".join(["time", "elapsed_h", *names]) + "\n")
 
     def write(self, times: Floats, rows: Floats) -> None:

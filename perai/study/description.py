@@ -21,11 +21,16 @@ def describe_case(prepared: Prepared) -> dict[str, Any]:
         "start": prepared.start.isoformat(),
         "duration_h": prepared.timing.duration / 3600,
         "labels": prepared.labels,
-        "storm": _storm(prepared.storm) if prepared.storm else {},
+        "storm": describe_storm(prepared.storm) if prepared.storm else {},
         "catchments": {
             name: {
                 "area_km2": each.area / 1e6,
                 "effective_rain_mm": prepared.runoff[name].effective.depth,
+                **(
+                    {"storm": describe_storm(prepared.own_storms[name])}
+                    if name in prepared.own_storms
+                    else {}
+                ),
             }
             for name, each in prepared.catchments.items()
         },
@@ -63,15 +68,27 @@ def _structure(structure: Structure) -> dict[str, Any]:
     return facts
 
 
-def _storm(storm: Storm) -> dict[str, Any]:
-    facts: dict[str, Any] = {"rain_mm": storm.rain.depth}
-    if (design := storm.design) is not None:
+def describe_storm(storm: Storm) -> dict[str, Any]:
+    facts: dict[str, Any] = {"rain_mm": storm.rain.depth, "factor": storm.factor}
+    if storm.weights:
+        facts["gauge_weights"] = storm.weights
+    if (design := storm.design) is None:
+        return facts
+    facts |= {
+        "depth_mm": design.depth * storm.factor,
+        "method": design.method,
+        "return_period": design.return_period,
+    }
+    if design.fit is not None:
         periods = np.union1d(_CURVE_PERIODS, [design.return_period])
+        periods = (
+            periods[periods > -1.001 / np.expm1(-design.events_per_year)]
+            if design.events_per_year != 1
+            else periods
+        )
         facts |= {
-            "depth_mm": design.depth,
-            "method": design.method,
-            "return_period": design.return_period,
-            "annual_maxima_mm": design.maxima.tolist(),
+            "sample_mm": design.fit.values.tolist(),
+            "events_per_year": design.events_per_year,
             "curve": {
                 "return_period": periods.tolist(),
                 "depth_mm": design.fit.quantile(periods).tolist(),

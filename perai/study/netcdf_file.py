@@ -51,8 +51,8 @@ class NetcdfFile:
         if self._links:
             self._describe_faces(grid)
         self._describe_control(assembly)
-        if prepared.storm is not None:
-            self._add("rain", ("time",), "mm", "rain since the start")
+        if prepared.mean_rain is not None:
+            self._add("rain", ("time",), "mm", "rain since the start, averaged over the catchments")
         if prepared.runoff:
             file.createDimension("catchment", len(prepared.runoff))
             self._names("catchment", "catchment", "catchment", list(prepared.runoff))
@@ -186,7 +186,7 @@ class NetcdfFile:
         self._write_rule_changes(block.operations)
         if not len(block.times):
             return
-        storm, runoffs = self._prepared.storm, self._prepared.runoff.values()
+        rain, runoffs = self._prepared.mean_rain, self._prepared.runoff.values()
         columns = {
             "time": block.times,
             "level": block.levels,
@@ -194,8 +194,8 @@ class NetcdfFile:
         }
         columns["bay_opening"] = block.measures[:, self._bay_columns]
         columns["salinity"] = block.salinities
-        if storm is not None:
-            columns["rain"] = storm.rain.total_at(block.times)
+        if rain is not None:
+            columns["rain"] = rain.total_at(block.times)
         if runoffs:
             columns["effective_rain"] = np.transpose(
                 [r.effective.total_at(block.times) for r in runoffs]

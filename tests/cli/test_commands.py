@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from perai.case.shipped import shipped_cases
+from perai.case.shipped import is_runnable, shipped_cases
 from tests.support import CASES
 
 
-@pytest.mark.parametrize("name", shipped_cases())
+@pytest.mark.parametrize("name", [n for n, path in shipped_cases().items() if is_runnable(path)])
 def test_every_shipped_case_copies_checks_and_runs(cli, tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
     assert name in cli("init")[1]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from perai.case.keys import Key, format_key
 from perai.case.loading import Case, shown_path, source_of
+from perai.case.own_storms import written_key
 from perai.case.schema.document import Document
 from perai.case.validation import Finding
 from perai.records.errors import Fault, InputError
@@ -17,6 +18,7 @@ class Context:
     def __init__(self, case: Case, document: Document, findings: list[Finding]) -> None:
         self.case, self.document = case, document
         self.faults = [Fault(text, shown_path(case), key=format_key(key)) for key, text in findings]
+        self._data = case.to_dict()
         self.warnings: list[str] = []
         self.files: dict[str, Path] = {}
         self.key: Key = ()
@@ -48,7 +50,11 @@ class Context:
         self.faults.append(Fault(message, shown_path(self.case), key=format_key(key)))
 
     def warn(self, message: str, *parts: str | int) -> None:
-        self.warnings.append(f"{format_key((*self.key, *parts))}: {message}".removeprefix(": "))
+        self.warnings.append(
+            f"{format_key(written_key(self._data, (*self.key, *parts)))}: {message}".removeprefix(
+                ": "
+            )
+        )
 
     def is_damaged(self, *key: str | int) -> bool:
         """Whether something at or below `key` failed the schema, and so has been left out."""
@@ -58,16 +64,22 @@ class Context:
         if not fault.file:
             if self.is_damaged(*self.key):
                 return
-            fault = replace(fault, file=shown_path(self.case), key=format_key(self.key))
+            fault = replace(
+                fault, file=shown_path(self.case), key=format_key(written_key(self._data, self.key))
+            )
         elif fault.line is None and not Path(fault.file).is_file():
-            fault = Fault(str(fault), shown_path(self.case), key=format_key(self.key))
+            fault = Fault(
+                str(fault), shown_path(self.case), key=format_key(written_key(self._data, self.key))
+            )
         if fault not in self.faults[-200:]:
             self.faults.append(fault)
 
     def path(self, name: str) -> Path:
         if "\0" in name or not name.strip() or len(name) > 1000:
             raise InputError("this is not a file name. Give one, relative to the case file.")
-        self.files[format_key(self.key)] = path = source_of(self.case, self.key, name)
+        self.files[format_key(self.key)] = path = source_of(
+            self.case, written_key(self._data, self.key), name
+        )
         return path
 
     def seconds(self, moment: float | datetime) -> float:

@@ -1,7 +1,7 @@
 """The river network, and what flows into it."""
 
 from perai.case.build.context import Context
-from perai.case.build.nodes import build_node
+from perai.case.build.nodes import boundary_levels
 from perai.case.build.places import on_reach
 from perai.case.build.policies import Setting
 from perai.case.build.sections import build_sections
@@ -18,20 +18,19 @@ from perai.river.grid import MOST_CELLS, cell_count
 from perai.river.network import DRY, Inflow, Network, Node, Place, Reach, Station
 
 
-def build_network(context: Context, names: Names, runoff: dict[str, Signal], rain: Rain) -> Network:
+def build_network(
+    context: Context, names: Names, nodes: dict[str, Node], runoff: dict[str, Signal], rain: Rain
+) -> Network:
     document = context.document
-    nodes: dict[str, Node] = {}
     reaches: dict[str, Reach] = {}
-    for name in names.nodes:
-        with context.at("nodes", name):
-            nodes[name] = build_node(context, document.nodes.get(name, NodeTable()))
     for name, table in document.reaches.items():
         with context.at("reaches", name):
             if sections := build_sections(context, table):
                 ends, levels = (table.from_node, table.to_node), _initial_levels(context, table)
                 reaches[name] = Reach(*ends, sections, table.cell_size, table.dispersion, levels)
-    tides = {name: node.level for name, node in nodes.items() if node.level is not None}
-    structures = build_structures(context, reaches, Setting(names.vocabulary(), tides))
+    structures = build_structures(
+        context, reaches, Setting(names.vocabulary(), boundary_levels(nodes))
+    )
     inflows = _inflows(context, nodes, reaches, runoff)
     stations = {}
     for name, station in document.stations.items():

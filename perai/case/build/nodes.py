@@ -9,10 +9,23 @@ from perai.records.errors import InputError, suggest
 from perai.records.series import Signal
 from perai.records.tables import read_table
 from perai.river.network import Lake, Node, Rating
+from perai.river.surges import HALF_CYCLE, find_high_water, surge_hump, with_surge
 from perai.river.tide import constituent_names, predict_tide
 
 
-def build_node(context: Context, table: NodeTable) -> Node:
+def build_nodes(context: Context, names: list[str]) -> dict[str, Node]:
+    nodes = {}
+    for name in names:
+        with context.at("nodes", name):
+            nodes[name] = _node(context, context.document.nodes.get(name, NodeTable()))
+    return nodes
+
+
+def boundary_levels(nodes: dict[str, Node]) -> dict[str, Signal]:
+    return {name: node.level for name, node in nodes.items() if node.level is not None}
+
+
+def _node(context: Context, table: NodeTable) -> Node:
     lake = rating = None
     level: Signal | None = None
     with context.at("area"):
@@ -23,6 +36,17 @@ def build_node(context: Context, table: NodeTable) -> Node:
     if table.tide is not None:
         with context.at("tide", "constituents"):
             level = _tide(context, table.tide)
+    if level is not None and table.surge is not None:
+        with context.at("surge"):
+            level = with_surge(level, build_series(context, table.surge, "m"))
+    if level is not None and (hump := table.surge_hump) is not None:
+        with context.at("surge_hump"):
+            peak = (
+                find_high_water(level, hump.peak, 0, min(context.duration, 50 * HALF_CYCLE))
+                if isinstance(hump.peak, str)
+                else context.seconds(hump.peak)
+            )
+            level = with_surge(level, surge_hump(hump.height, hump.duration, peak))
     if table.rating is not None:
         with context.at("rating"):
             rating = build_rating(context, table.rating)

@@ -44,6 +44,8 @@ def build_series(context: Context, table: SeriesTable, unit: str) -> Series:
             given_unit=table.unit,
             delay=table.delay,
             day_first=table.day_first,
+            sheet=table.sheet,
+            missing=tuple(table.missing),
         )
     elif table.pairs is not None:
         times = pair_times(context, table.pairs) + table.delay
@@ -75,7 +77,8 @@ def build_salinity(context: Context, table: SeriesTable | None) -> Series | None
     return None
 
 
-def build_rain(context: Context, table: RainTable) -> Rain:
+def build_rain(context: Context, table: RainTable, duration: float | None = None) -> Rain:
+    kind, stamp = table.kind or "depth", table.stamp or "end"
     unit = "mm/h" if table.kind == "intensity" else "mm"
     if table.scale < 0 or table.offset != 0:
         raise InputError("rain takes a scale of 0 or more, and no offset.")
@@ -83,17 +86,19 @@ def build_rain(context: Context, table: RainTable) -> Rain:
         rain = read_rain(
             context.path(table.file),
             context.start,
-            context.duration,
+            duration or context.duration,
             column=table.column,
             given_unit=table.unit,
-            kind=table.kind,
-            stamp=table.stamp,
+            kind=kind,
+            stamp=stamp,
             delay=table.delay,
             day_first=table.day_first,
+            sheet=table.sheet,
+            missing=tuple(table.missing),
         )
     elif table.pairs is not None:
         values = _amounts([value for _, value in table.pairs], table.unit, unit)
-        rain = rain_from_values(pair_times(context, table.pairs), values, table.kind, table.stamp)
+        rain = rain_from_values(pair_times(context, table.pairs), values, kind, stamp)
         rain = Rain(rain.times + table.delay, rain.totals)
     else:
         if table.kind != "intensity" and "/" not in f"{table.value}{table.unit}":

@@ -1,122 +1,198 @@
 """The rain of a run."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from datetime import datetime
 
 import numpy as np
 
 from perai.case.build.context import Context
+from perai.case.build.design_depth import DAY, DesignDepth, build_curves, design_depth
 from perai.case.build.series import build_rain
-from perai.case.schema.hydrology import StormTable
-from perai.case.schema.values import ColumnTable
-from perai.frequency.iwai import fit_iwai
-from perai.frequency.moments import fit_gumbel, fit_lognormal
-from perai.rainfall.patterns import pattern_storm
-from perai.records.errors import InputError
-from perai.records.series import Floats, Rain
+from perai.case.schema.storm import GaugeTable, RecordedPatternTable, StormTable, TimingTable
+from perai.rainfall.areal import thiessen_weights, weighted_rain
+from perai.rainfall.idf import DepthCurve, mononobe_depth
+from perai.rainfall.patterns import alternating_blocks, pattern_storm, peak_time, scaled
+from perai.records.errors import InputError, suggest
+from perai.records.series import Floats, Rain, Series, Signal
 from perai.records.tables import read_table
 from perai.records.times import read_times
+from perai.river.surges import HALF_CYCLE, find_high_water
 
-_FITS: dict[str, Any] = {"iwai": fit_iwai, "gumbel": fit_gumbel, "lognormal": fit_lognormal}
-
-
-@dataclass(frozen=True)
-class DesignDepth:
-    maxima: Floats
-    method: str
-    fit: Any
-    return_period: float
-
-    @property
-    def depth(self) -> float:
-        return float(self.fit.quantile(self.return_period))
+_ROUND_BLOCKS = (3600, 1800, 900, 600, 300, 60)
+_ANY_TIME = 3e10  # s either side of the start
 
 
 @dataclass(frozen=True)
 class Storm:
     rain: Rain
     design: DesignDepth | None = None
+    factor: float = 1.0
+    weights: list[float] = field(default_factory=list)
 
 
 def dry_weather(duration: float) -> Rain:
     return Rain(np.array([0.0, duration]), np.zeros(2))
 
 
-def build_storm(context: Context, table: StormTable) -> Storm:
-    rain, design = dry_weather(context.duration), None
-    if table.rain is not None:
-        with context.at("rain"):
-            rain = build_rain(context, table.rain)
-            if rain.times[0] > 0 or rain.times[-1] < context.duration:
-                context.warn(
-                    f"the record covers {rain.times[0] / 3600:g} to {rain.times[-1] / 3600:g} h "
-                    "of the run, which is taken as dry outside it."
-                )
-            if context.has_clock and (rain.times[-1] <= 0 or rain.times[0] >= context.duration):
-                context.fail("the record lies wholly outside the run. Set time.start within it.")
-        return Storm(rain.between(0, context.duration))
-    if table.annual_maxima is not None:
-        with context.at("annual_maxima"):
-            design = _design_depth(context, table, table.annual_maxima)
-    with context.at("pattern"):
-        rain = _spread(context, table, design.depth if design else table.depth or 0.0)
+def build_storms(
+    context: Context, tides: dict[str, Signal]
+) -> tuple[Storm | None, dict[str, Storm]]:
+    """The case's storm, and that of each catchment which has its own."""
+    shared, own = None, {}
+    if context.document.storm is not None:
+        with context.at("storm"):
+            shared = _storm(context, context.document.storm, tides)
+    for name, table in context.document.catchments.items():
+        if table.storm is not None:
+            with context.at("catchments", name, "storm"):
+                own[name] = _storm(context, table.storm, tides)
+    return shared, own
+
+
+def _storm(context: Context, table: StormTable, tides: dict[str, Signal]) -> Storm:
+    rain, design, weights = dry_weather(context.duration), None, np.empty(0)
+    if table.given("rain", "gauges"):
+        with context.at("rain" if table.rain else "gauges"):
+            if table.rain is not None:
+                rain = build_rain(context, table.rain)
+            else:
+                rain, weights = _areal(context, table, table.gauges or [])
+            _check_coverage(context, rain)
+    else:
+        rain, design = _design_storm(context, table)
+        start = context.seconds(table.start or 0.0)
+        if table.timing is not None:
+            with context.at("timing"):
+                start = _timed_start(context, table.timing, rain, tides)
+        rain = Rain(rain.times + start, rain.totals)
+    rain = Rain(rain.times, rain.totals * table.factor)
     within = rain.between(0, context.duration)
-    if within.depth < rain.depth - 1e-6:
+    if within.depth < rain.depth - 1e-6 and not table.given("rain", "gauges"):
         context.warn(
             f"only {within.depth:.1f} of the storm's {rain.depth:.1f} mm falls within the run."
         )
-    return Storm(within, design)
+    return Storm(within, design, table.factor, weights.tolist())
 
 
-def _design_depth(context: Context, table: StormTable, source: ColumnTable) -> DesignDepth:
-    assert table.return_period is not None
-    method = table.method or "iwai"
-    if source.file is None:
-        maxima = np.array(source.values)
-        fit = _FITS[method](maxima)
+def _check_coverage(context: Context, rain: Rain) -> None:
+    if context.has_clock and (rain.times[-1] <= 0 or rain.times[0] >= context.duration):
+        raise InputError("the record lies wholly outside the run. Set time.start within it.")
+    if rain.times[0] > 0 or rain.times[-1] < context.duration:
+        context.warn(
+            f"the record covers {rain.times[0] / 3600:g} to {rain.times[-1] / 3600:g} h "
+            "of the run, which is taken as dry outside it."
+        )
+
+
+def _areal(context: Context, table: StormTable, gauges: list[GaugeTable]) -> tuple[Rain, Floats]:
+    rains = []
+    for index, gauge in enumerate(gauges):
+        with context.at(index):
+            rains.append(build_rain(context, gauge))
+    given = {tuple(gauge.given("weight", "x", "y")) for gauge in gauges}
+    if table.boundary is not None and given == {("x", "y")}:
+        weights = thiessen_weights(
+            np.array([(gauge.x, gauge.y) for gauge in gauges]), np.array(table.boundary)
+        )
+    elif table.boundary is None and given in ({("weight",)}, {()}):
+        weights = np.array([1.0 if gauge.weight is None else gauge.weight for gauge in gauges])
     else:
-        path = context.path(source.file)
-        maxima = _read_maxima(context, source)
-        with context.blaming(path):
-            fit = _FITS[method](maxima)
-    design = DesignDepth(maxima, method, fit, table.return_period)
-    if design.depth <= 0:
-        raise InputError(f"the fit gives {design.depth:.1f} mm. Choose a longer return period.")
-    if table.return_period > 4 * len(maxima):
-        context.warn(
-            f"{len(maxima)} years say little about the {table.return_period:g}-year depth."
-        )
-    return design
-
-
-def _read_maxima(context: Context, source: ColumnTable) -> Floats:
-    rows = read_table(context.path(source.file or ""))
-    column = rows.value_column(source.column, "mm")
-    values = rows.numbers(column, "mm", given_unit=source.unit, allow_missing=True)
-    remedy = "Correct it, or leave it blank if the year is missing."
-    low = np.flatnonzero(values <= 0)[:10]
-    if len(low):
         raise InputError(
-            *(rows.fault(row, f"{values[row]:g} mm is no annual maximum. {remedy}") for row in low)
+            "give every gauge a weight, or none; or give each an x and y, and the storm a boundary."
         )
-    if np.isnan(values).any():
-        lines = ", ".join(str(line) for line in rows.lines[np.isnan(values)][:10])
-        context.warn(
-            f"{np.isnan(values).sum()} missing values are left out of the fit (line {lines})."
-        )
-    return values[~np.isnan(values)]
+    if not weights.any():
+        raise InputError("every weight is 0. Give one above it.")
+    is_whole = len(rains) == len(gauges)
+    return weighted_rain(rains, weights) if is_whole else dry_weather(
+        context.duration
+    ), weights / weights.sum()
 
 
-def _spread(context: Context, table: StormTable, depth: float) -> Rain:
-    start = context.seconds(table.start or 0.0)
+def _design_storm(context: Context, table: StormTable) -> tuple[Rain, DesignDepth | None]:
+    """From time 0."""
+    rain, design, curves = dry_weather(1.0), None, None
+    if table.annual_maxima is not None:
+        with context.at("annual_maxima"):
+            design = design_depth(context, table, table.annual_maxima)
+    if table.idf is not None and table.return_period and table.duration:
+        with context.at("idf"):
+            curves, method = build_curves(context, table, table.idf)
+            hours = 24 if table.pattern == "mononobe" else table.duration / 3600
+            design = DesignDepth(
+                float(curves.depth(hours, table.return_period)), table.return_period, method
+            )
+    depth = design.depth if design else table.depth or 0.0
+    with context.at("recorded_pattern" if table.recorded_pattern else "pattern"):
+        rain = _spread(context, table, depth, curves)
+    return Rain(
+        rain.times * ((table.duration or rain.times[-1]) / rain.times[-1]), rain.totals
+    ), design
+
+
+def _spread(context: Context, table: StormTable, depth: float, curves: DepthCurve | None) -> Rain:
+    duration = table.duration or DAY
+    fitting = (each for each in _ROUND_BLOCKS if duration % each == 0 and duration >= 12 * each)
+    blocks = (
+        duration,
+        table.block or next(fitting, duration / 12),
+        0.5 if table.peak_at is None else table.peak_at,
+    )
+    if table.recorded_pattern is not None:
+        return scaled(_recorded(context, table.recorded_pattern), depth)
+    if table.pattern == "mononobe":
+        return alternating_blocks(lambda hours: mononobe_depth(hours, depth), *blocks)
+    if curves is not None and table.pattern in (None, "blocks"):
+        return alternating_blocks(
+            lambda hours: curves.depth(hours, table.return_period or 0), *blocks
+        )
+    if table.pattern in (None, "blocks", "uniform"):
+        return Rain(np.array([0, duration]), np.array([0, depth]))
     if not isinstance(table.pattern, str):
-        ends, fractions = np.array(table.pattern, dtype=float).reshape(-1, 2).T
-        return pattern_storm(depth, ends, fractions, start)
+        return pattern_storm(depth, *np.array(table.pattern, dtype=float).reshape(-1, 2).T)
     path = context.path(table.pattern)
     rows = read_table(path)
     times = read_times(rows, context.start)
     with context.blaming(path):
         if times.dated:
-            raise InputError("a pattern has no dates. Give the columns hour and fraction.")
-        fractions = rows.numbers(rows.require("fraction"))[times.rows]
-        return pattern_storm(depth, times.seconds, fractions, start)
+            raise InputError(
+                "a pattern has no dates. "
+                "Give the columns hour and fraction, or use recorded_pattern."
+            )
+        return pattern_storm(
+            depth, times.seconds, rows.numbers(rows.require("fraction"))[times.rows]
+        )
+
+
+def _recorded(context: Context, table: RecordedPatternTable) -> Rain:
+    def seconds(moment: float | datetime | None, default: float) -> float:
+        return default if moment is None else context.seconds(moment)
+
+    start, end = seconds(table.start, -_ANY_TIME), seconds(table.end, _ANY_TIME)
+    if end <= start:
+        raise InputError("to must be later than from. Correct them.")
+    # The reader keeps what falls within a run, so the storm is moved to the start of one.
+    moved = table.model_copy(update={"delay": table.delay - start})
+    return build_rain(context, moved, end - start).between(0, end - start)
+
+
+def _timed_start(
+    context: Context, timing: TimingTable, rain: Rain, tides: dict[str, Signal]
+) -> float:
+    """So that the heaviest rain falls `offset` after the chosen high water."""
+    if timing.tide not in tides:
+        if context.is_damaged("nodes", timing.tide):
+            return 0.0
+        raise InputError(
+            f'there is no tide or boundary level "{timing.tide}". {suggest(timing.tide, tides)}'
+        )
+    tide, lead = tides[timing.tide], peak_time(rain) - timing.offset
+    last = min(context.duration - rain.times[-1] + lead, max(lead, 0) + 50 * HALF_CYCLE)
+    moment = find_high_water(tide, timing.at, max(lead, 0), last)
+    if timing.at != "next" and not isinstance(tide, Series):
+        true = find_high_water(tide, timing.at, moment - HALF_CYCLE, moment + HALF_CYCLE)
+        if abs(true - moment) > 1.1 * DAY:
+            context.warn(
+                f"the {timing.at} tide falls outside the run. "
+                f"Move time.start by {round((true - moment) / DAY):+} days to meet it."
+            )
+    return moment - lead

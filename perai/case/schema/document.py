@@ -6,8 +6,9 @@ from typing import Literal
 from pydantic import Field
 
 from perai.case.schema.control import PolicyTable
-from perai.case.schema.hydrology import CatchmentTable, StormTable
+from perai.case.schema.hydrology import CatchmentTable
 from perai.case.schema.river import InitialTable, NodeTable, ReachTable, StationTable
+from perai.case.schema.storm import StormTable
 from perai.case.schema.structures import AnyStructure
 from perai.case.schema.values import ClockTime, Flag, Interval, Table
 

@@ -4,46 +4,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from perai.case.schema.storm import StormTable
 from perai.case.schema.values import (
     Amount,
-    ColumnTable,
-    Duration,
     Labelled,
     Length,
-    Moment,
-    Number,
     Positive,
     RainDepth,
-    RainTable,
     Size,
     Table,
     in_unit,
 )
-
-DESIGN_KEYS = ("method", "return_period", "pattern", "start")
-
-
-class StormTable(Labelled):
-    annual_maxima: ColumnTable | None = None
-    depth: RainDepth | None = None
-    rain: RainTable | None = None
-    method: Literal["iwai", "gumbel", "lognormal"] | None = None
-    return_period: Annotated[Number, Field(gt=1, le=1e6)] | None = None
-    pattern: str | list[tuple[Duration, Number]] | None = None
-    start: Moment | None = None
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        self.require_one("annual_maxima", "depth", "rain")
-        unused = self.given(*DESIGN_KEYS) if self.rain else self.given("method", "return_period")
-        if unused and self.annual_maxima is None:
-            source = "recorded rain" if self.rain else "a given depth"
-            raise ValueError(f"{' and '.join(unused)} would have no effect on {source}. Remove it.")
-        if self.annual_maxima is not None and self.return_period is None:
-            raise ValueError("annual_maxima needs a return_period, in years. Add one.")
-        if self.rain is None and self.pattern is None:
-            raise ValueError("a pattern is needed to spread the depth over time. Add one.")
-        return self
 
 
 class StretchTable(Table):
@@ -96,6 +67,7 @@ class KinematicTable(Table):
 class CatchmentTable(Labelled):
     area: Annotated[float, Field(gt=0), in_unit("m2", "km2")]
     outlet: OutletTable | None = None
+    storm: StormTable | None = None
     base_flow: Amount = 0.0
     loss: Annotated[QuadraticLossTable | NoneTable, Field(discriminator="method")] | None = None
     runoff: Annotated[KinematicTable | NoneTable, Field(discriminator="method")] | None = None

@@ -10,9 +10,11 @@ from perai.case.schema.values import (
     Area,
     Flow,
     Height,
+    Interval,
     Labelled,
     Length,
     Level,
+    Moment,
     Number,
     Positive,
     SeriesTable,
@@ -30,10 +32,18 @@ class TideTable(Table):
     constituents: Annotated[dict[str, tuple[Height, Number]], Field(min_length=1)]
 
 
+class HumpTable(Table):
+    height: Level
+    duration: Interval
+    peak: Literal["spring", "neap"] | Moment
+
+
 class NodeTable(Labelled):
     inflow: SeriesTable | None = None
     level: SeriesTable | None = None
     tide: TideTable | None = None
+    surge: SeriesTable | None = None
+    surge_hump: HumpTable | None = None
     rating: str | list[tuple[Level, Flow]] | None = None
     normal_slope: Positive | None = None
     outfall: Literal[True] | None = None
@@ -52,6 +62,9 @@ class NodeTable(Labelled):
                 "salinity is that of a boundary level or an inflow. "
                 "Add one, or use initial_salinity."
             )
+        self.require_one("surge", "surge_hump", optional=True)
+        if self.given("surge", "surge_hump") and not self.given("level", "tide"):
+            raise ValueError("a surge adds to a tide or a boundary level. Add one, or remove it.")
         if self.inflow_depth is not None and self.inflow is None:
             raise ValueError("inflow_depth describes an inflow. Add one, or remove it.")
         if self.given("level", "tide") and self.initial_level is not None:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from perai.records.errors import InputError
+from perai.records.gauge_record import ReadOptions
 from perai.records.units import parse_quantity
 
 _QUANTITY = re.compile(r"\s*[-+−]?[\d.,]+(?:[eE][-+]?\d+)?\s*(?:[A-Za-z][A-Za-z0-9²³^/ ]*)?")
@@ -79,18 +80,38 @@ Moment = Annotated[float | datetime, BeforeValidator(_moment)]
 Amount = Any
 
 
-class SeriesTable(Table):
+class FileTable(Table):
+    """A file, and what settles how it is read."""
+
+    file: str | None = None
+    column: str | None = None
+    unit: str | None = None
+    day_first: Flag | None = None
+    sheet: str | None = None
+    missing: list[Number] = Field(default_factory=list)
+    kind: Literal["depth", "intensity", "total"] | None = None
+    stamp: Literal["end", "start"] | None = None
+
+    def read_options(self) -> ReadOptions:
+        return ReadOptions(
+            self.column,
+            self.unit,
+            self.kind,
+            self.stamp,
+            self.day_first,
+            self.sheet,
+            tuple(self.missing),
+        )
+
+
+class SeriesTable(FileTable):
     """A number, a file name and a list of pairs are short for `value`, `file` and `pairs`."""
 
     value: Amount = None
-    file: str | None = None
     pairs: Annotated[list[tuple[Moment, Amount]], Field(min_length=1)] | None = None
-    column: str | None = None
-    unit: str | None = None
     scale: Number = 1.0
     offset: Amount = 0.0
     delay: Offset = 0.0
-    day_first: Flag | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -105,21 +126,19 @@ class SeriesTable(Table):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         self.require_one("file", "pairs", "value")
+        if not isinstance(self, RainTable) and self.given("kind", "stamp"):
+            raise ValueError("kind and stamp describe rain. Remove them.")
         return self
 
 
 class RainTable(SeriesTable):
-    kind: Literal["depth", "intensity", "total"] = "depth"
-    stamp: Literal["end", "start"] = "end"
+    """Depths at the ends of their intervals, unless `kind` and `stamp` say otherwise."""
 
 
-class ColumnTable(Table):
+class ColumnTable(FileTable):
     """A column of numbers in a file, or the numbers themselves."""
 
-    file: str | None = None
     values: list[RainDepth] | None = None
-    column: str | None = None
-    unit: str | None = None
 
     @model_validator(mode="before")
     @classmethod

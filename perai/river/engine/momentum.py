@@ -100,7 +100,10 @@ def _advection(model: Model, state: State, index: int) -> tuple[float, float]:
         from_speed, to_speed = 0.5 * (from_velocity + velocity), 0.5 * (velocity + to_velocity)
     else:
         per_area = 2.0 / (from_area + to_area + 1e-30)
-        from_speed, to_speed = from_flow * per_area, to_flow * per_area
+        # A cell that has just emptied has flow but no area; its water is still no faster than this.
+        fastest = 2.0 * max(abs(from_velocity), abs(velocity), abs(to_velocity))
+        from_speed = min(max(from_flow * per_area, -fastest), fastest)
+        to_speed = min(max(to_flow * per_area, -fastest), fastest)
     advection = from_speed * (velocity - from_velocity) + to_speed * (to_velocity - velocity)
     carrying = max(from_speed, 0.0) + max(-to_speed, 0.0)
     return advection + loss, carrying * (1.0 + max(coefficient, 0.0))
