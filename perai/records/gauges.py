@@ -28,6 +28,7 @@ from perai.records.timelines import Timeline
 __all__ = ["read_gauges", "read_record"]
 
 _NO_OPTIONS = ReadOptions()
+_ROWS_OF_ANOTHER_STEP = 20
 
 
 def read_record(
@@ -111,7 +112,21 @@ def _kept_step(readings: Readings) -> Step:
             "this time falls between them. Correct it, or split the file where the step changes."
         )
         _refuse(readings, ((row, message) for row in np.flatnonzero(strays).tolist()))
+        _refuse_coarser_part(readings, places, step)
     return None if strays.any() else step
+
+
+def _refuse_coarser_part(readings: Readings, places: np.ndarray, step: float | str) -> None:
+    """Hourly rows in a 5-minute record would pass for gaps, each with an hour's rain in 5 minutes."""
+    gaps = np.diff(places)
+    starts = np.flatnonzero(np.diff(gaps, prepend=0))
+    is_coarser = (gaps[starts] > 1) & (np.diff(starts, append=len(gaps)) >= _ROWS_OF_ANOTHER_STEP)
+    for row in starts[is_coarser][:1].tolist():
+        message = (
+            f"the usual step is {describe_step(step)}, but from here the rows are {gaps[row]} times as "
+            "far apart. Split the file where the step changes."
+        )
+        raise InputError(readings.fault(row, message))
 
 
 def _refuse_impossible(readings: Readings) -> None:

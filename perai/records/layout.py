@@ -28,6 +28,7 @@ _FOOTER_WORD = re.compile(
     re.IGNORECASE,
 )
 _TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|mean|average):?", re.IGNORECASE)
+_DURATION_NAME = re.compile(r"\s*[\d.]+[ -]?(?:min|minutes?|hr?|hours?|d|days?)\b", re.IGNORECASE)
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?\.?\d")
 
 
@@ -111,6 +112,11 @@ def _find_value_columns(grid: Grid) -> tuple[int, ...]:
     return typical
 
 
+def _names_durations(cells: list[str]) -> bool:
+    """As over a table of maxima: "1 h", "6 h", "1 day (mm)"."""
+    return len(set(cells)) == len(cells) >= 3 and all(map(_DURATION_NAME.match, cells))
+
+
 def _find_heading_rows(
     grid: Grid, value_columns: tuple[int, ...]
 ) -> tuple[int | None, int | None, int]:
@@ -119,16 +125,18 @@ def _find_heading_rows(
 
     def is_clean_data(row: Row) -> bool:
         cells = _cells(row, value_columns)
-        return sum(map(is_value, cells)) >= needed and not any(map(is_word, cells))
+        return not _names_durations(cells) and sum(map(is_value, cells)) >= needed and not any(map(is_word, cells))
 
     def is_header(row: Row) -> bool:
         cells = _cells(row, value_columns)
+        if _names_durations(cells):
+            return True
         if any(map(is_value, cells)):  # Names can be numbers, as in "year, 1 h, 24 h".
             return is_word(cells[0]) and parse_label(cells[0]).is_time
         named = any(is_word(cell) and not _STARTS_AS_NUMBER.match(cell) for cell in cells)
         return named and len(_filled(row)) >= needed
 
-    first = next(n for n, row in enumerate(rows) if is_clean_data(row))
+    first = next((n for n, row in enumerate(rows) if is_clean_data(row)), len(rows) - 1)
     for row in range(first - 1, -1, -1):
         if row and is_header(rows[row - 1]) and _is_unit_row(rows[row], rows[row - 1]):
             return row - 1, row, row + 1

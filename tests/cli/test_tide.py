@@ -30,7 +30,8 @@ def test_what_is_printed_drives_a_case(cli, tmp_path, latitude):
     residual = np.sqrt(np.mean((levels - pd.read_csv(GAUGE, comment="#")["level_m"]) ** 2))
     assert f"leave {residual:.3f} m RMS" in output
     amplitude, phase = tomllib.loads(written)["nodes"]["sea"]["tide"]["constituents"]["M2"]
-    assert (amplitude, phase) == pytest.approx((0.614, 153.0), rel=0.01)
+    # Within a fifth of the record's noise, which is 0.06 m.
+    assert abs(amplitude * np.exp(1j * np.radians(phase - 153.0)) - 0.614) < 0.012
 
 
 def test_a_clock_without_an_offset_is_asked_about(cli, tmp_path):

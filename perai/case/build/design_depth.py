@@ -53,6 +53,8 @@ def design_depth(context: Context, table: StormTable, source: ColumnTable) -> De
             )
     except InputError as error:
         raise InputError(f"{source.file}: {error}" if source.file else str(error)) from None
+    for warning in fitted.warnings:
+        context.warn(warning)
     depth = float(fitted.quantile(table.return_period))
     if not 0 < depth < 1e5:
         raise InputError(f"the fit gives {depth:.4g} mm. Choose another return period or method.")
