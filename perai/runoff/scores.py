@@ -9,7 +9,7 @@ from perai.records.series import Floats
 
 @dataclass(frozen=True)
 class Scores:
-    """A score is None where it is undefined. Errors are fractions, positive if simulated is more."""
+    """A score is None where undefined. Errors are fractions, positive if simulated is more."""
 
     steps: int
     nse: float | None = None

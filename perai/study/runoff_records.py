@@ -1,7 +1,7 @@
 """A catchment's rain, flow and evaporation, read and laid on one clock in mm per step."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +33,7 @@ class PairOptions:
     flow_file: Path | None = None
     area: str | None = None
     flow_unit: str | None = None
-    reading: ReadOptions = ReadOptions()
+    reading: ReadOptions = field(default_factory=ReadOptions)
     """How the files are read. Its `unit` and `kind` are those of the rain."""
 
 
