@@ -26,7 +26,7 @@ from perai.records.series import Rain
 from perai.river.grid import cell_count
 from perai.river.network import Network
 from perai.river.simulation import MOST_STEPS, Timing
-from perai.runoff.catchment import Catchment, Runoff
+from perai.runoff.catchment import Runoff, RunoffSource
 
 _LONGEST_RUN = 1000 * 365.25 * 86400
 _MOST_ROWS = 2e7
@@ -44,7 +44,7 @@ class Prepared:
     restart: Restart | None
     storm: Storm | None
     own_storms: dict[str, Storm]
-    catchments: dict[str, Catchment]
+    catchments: dict[str, RunoffSource]
     runoff: dict[str, Runoff]
     network: Network
     warnings: list[str]
@@ -99,6 +99,9 @@ def prepare(case: Case) -> Prepared:
             runoff[name] = catchments[name].runoff(
                 own_storms[name].rain if name in own_storms else rain
             )
+    for name, each in runoff.items():
+        if each.warning:
+            context.warn(each.warning, "catchments", name)
     network = build_network(
         context, names, nodes, {name: each.flow for name, each in runoff.items()}, rain
     )

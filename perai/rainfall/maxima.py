@@ -13,8 +13,7 @@ _YEAR, _MONTH = 365.25 * 86400, 365.25 * 86400 / 12
 
 @dataclass(frozen=True)
 class Extremes:
-    """A water year is named after the calendar year in which it starts. Undated values have
-    none."""
+    """A water year is named after the year in which it starts. Undated values have none."""
 
     years: Integers | None
     values: Floats
@@ -65,8 +64,7 @@ def _count(record: GaugeRecord, duration: float | None) -> int:
 
 
 def _sliding(values: Floats, count: int, is_lower_bound: bool) -> Floats:
-    """Totals of the window that starts at each step. One with a gap is NaN, unless a bound will
-    do."""
+    """Totals of the window from each step. One with a gap is NaN, unless a bound will do."""
     if count == 1:
         return values.copy()
     is_missing = np.isnan(values)
@@ -176,8 +174,7 @@ def peaks_over(
     separation: float = 172800.0,
     summed: bool = True,
 ) -> Peaks:
-    """The peak of each event. Events are apart once `separation` seconds pass below the
-    threshold."""
+    """The peak of each event. An event ends after `separation` seconds below the threshold."""
     if record.times is None or record.step == "year":
         message = (
             "peaks over a threshold need the raw record, not one value a year. "

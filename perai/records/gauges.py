@@ -117,13 +117,14 @@ def _kept_step(readings: Readings) -> Step:
 
 
 def _refuse_coarser_part(readings: Readings, places: np.ndarray, step: float | str) -> None:
-    """Hourly rows in a 5-minute record would pass for gaps, each with an hour's rain in 5 minutes."""
+    """Hourly rows in a 5-minute record would each pass for an hour's rain in 5 minutes."""
     gaps = np.diff(places)
     starts = np.flatnonzero(np.diff(gaps, prepend=0))
     is_coarser = (gaps[starts] > 1) & (np.diff(starts, append=len(gaps)) >= _ROWS_OF_ANOTHER_STEP)
     for row in starts[is_coarser][:1].tolist():
         message = (
-            f"the usual step is {describe_step(step)}, but from here the rows are {gaps[row]} times as "
+            f"the usual step is {describe_step(step)}, but from here the rows are {gaps[row]} "
+            "times as "
             "far apart. Split the file where the step changes."
         )
         raise InputError(readings.fault(row, message))

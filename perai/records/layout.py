@@ -125,7 +125,11 @@ def _find_heading_rows(
 
     def is_clean_data(row: Row) -> bool:
         cells = _cells(row, value_columns)
-        return not _names_durations(cells) and sum(map(is_value, cells)) >= needed and not any(map(is_word, cells))
+        return (
+            not _names_durations(cells)
+            and sum(map(is_value, cells)) >= needed
+            and not any(map(is_word, cells))
+        )
 
     def is_header(row: Row) -> bool:
         cells = _cells(row, value_columns)

@@ -94,3 +94,27 @@ class Windowed:
 
     def window(self, start: float, end: float) -> Series:
         return self.build(start, end)
+
+
+@dataclass(frozen=True)
+class Total:
+    """A constant, plus a weighted sum of signals."""
+
+    parts: tuple[tuple[float, Signal], ...]
+    constant: float = 0.0
+
+    def at(self, times: Floats) -> Floats:
+        return self.constant + np.sum(
+            [weight * part.at(times) for weight, part in self.parts], axis=0
+        )
+
+    def window(self, start: float, end: float) -> Series:
+        windows = [(weight, part.window(start, end)) for weight, part in self.parts]
+        if len(windows) == 1:
+            return Series(windows[0][1].times, self.constant + windows[0][0] * windows[0][1].values)
+        times = np.unique(np.concatenate([series.times for _, series in windows]))
+        jumps = np.concatenate([s.times[1:][np.diff(s.times) == 0] for _, s in windows])
+        times = np.sort(np.append(times, np.unique(jumps)))
+        # The first of a repeated time takes the values from just before it.
+        at = np.where(np.append(np.diff(times) == 0, False), np.nextafter(times, -np.inf), times)
+        return Series(times, self.constant + np.sum([w * s.at(at) for w, s in windows], axis=0))

@@ -23,8 +23,7 @@ _TARGETS = {
 
 
 class ControlProgram:
-    """Everything with a drive has a controller, even with no rules, so that it can be set by
-    hand."""
+    """Every drive has a controller, even with no rules, so that it can be set by hand."""
 
     def __init__(
         self, network: Network, parts: StructureParts, probes: Probes, signals: Signals

@@ -28,8 +28,7 @@ def surge_hump(height: float, duration: float, peak: float) -> Signal:
 def find_high_water(
     tide: Signal, kind: Literal["spring", "neap", "next"], start: float, end: float
 ) -> float:
-    """Between two times: the highest high water, that of the day whose highest is lowest, or
-    the first."""
+    """Between two times: the highest high water, the lowest day's highest, or the first."""
     times = high_waters(tide, start - 86400, end + 86400)
     levels = tide.at(times)
     inside = (times >= start) & (times <= end)

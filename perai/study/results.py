@@ -41,7 +41,7 @@ class Results:
     def series(self) -> pd.DataFrame:
         """series.csv, indexed by time."""
         table = pd.read_csv(self._file(SERIES), index_col="time").astype(float)
-        return table.set_axis(pd.to_datetime(table.index, format="ISO8601"))
+        return table.set_axis(pd.to_datetime(table.index, format="ISO8601").as_unit("ms"))
 
     @cached_property
     def operations(self) -> pd.DataFrame:

@@ -34,8 +34,7 @@ class Snapshot:
 
 
 class Simulation:
-    """A case, stopped at a moment. Simulations share nothing, so any number can run side by
-    side."""
+    """A case, stopped at a moment. Simulations share nothing, so many can run side by side."""
 
     def __init__(self, case: Case | str | os.PathLike[str]) -> None:
         self._prepared = prepare(case if isinstance(case, Case) else load_case(case))

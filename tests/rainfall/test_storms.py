@@ -210,6 +210,10 @@ def test_a_storm_written_as_csv_serves_as_rain(cli, tmp_path):
 
 
 def test_a_record_whose_step_changes_is_refused(cli, tmp_path):
-    times = pd.date_range("2001-01-01", periods=30, freq="h").append(pd.date_range("2001-01-02 06:00", periods=99, freq="5min"))
-    pd.DataFrame({"time": times, "rain_mm": np.arange(129) % 3}).to_csv(tmp_path / "r.csv", index=False)
+    times = pd.date_range("2001-01-01", periods=30, freq="h").append(
+        pd.date_range("2001-01-02 06:00", periods=99, freq="5min")
+    )
+    pd.DataFrame({"time": times, "rain_mm": np.arange(129) % 3}).to_csv(
+        tmp_path / "r.csv", index=False
+    )
     assert "line 2: the usual step is 5 min" in cli("idf", tmp_path / "r.csv")[2]

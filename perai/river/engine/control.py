@@ -102,8 +102,7 @@ def _log(
 
 @kernel
 def _choose(model: Model, state: State, index: int) -> int:
-    """The first rule that holds, if it may act now. Every rule is read, as any of them may
-    latch."""
+    """The first rule that holds, if it may act now. All are read, as any of them may latch."""
     controller, winner = model.controllers[index], NONE
     is_due = controller.interval == 0.0 or _is_tick(state.clock[0], controller.interval)
     for candidate in range(controller.first_rule, controller.last_rule):

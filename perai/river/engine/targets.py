@@ -18,8 +18,7 @@ def mean_opening(state: State, structure: Record) -> float:
 
 @kernel
 def _opening_for_flow(model: Model, state: State, structure: Record, flow: float) -> float:
-    """The least opening that passes `flow` at the present levels; shut if water would run the
-    other way."""
+    """The least opening that passes `flow` now; shut if water would run the other way."""
     link = model.links[structure.link]
     from_level, to_level = state.cells[link.from_cell].level, state.cells[link.to_cell].level
     widest = bay_flow(structure, model.curves, structure.max_opening, from_level, to_level)
