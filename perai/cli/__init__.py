@@ -9,7 +9,9 @@ from typing import Annotated
 
 import typer
 
-from perai.cli import check, frequency, idf, init, rating, records, run, storm, tide
+from perai.cli import check, frequency, idf, init, rating, records, run, runoff, storm, tide
+from perai.cli.runoff_basin import basin
+from perai.cli.runoff_storms import storms
 from perai.cli.terminal import complain, show_notices
 from perai.records.errors import ComputationError, InputError
 from perai.version import __version__
@@ -32,6 +34,9 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(records.app, name="records")
+runoff.app.command()(storms)
+runoff.app.command()(basin)
+app.add_typer(runoff.app, name="runoff")
 
 
 def _show_version(wanted: bool) -> None:
