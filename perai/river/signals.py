@@ -35,8 +35,9 @@ class Signals:
         return _lay_out(windows, np.unique(np.concatenate([*stops, self.stops, [NEVER]])))
 
     def frozen(self, time: float) -> Forcing:
-        """Every series held for ever at its value at `time`."""
-        values = [float(signal.window(time, time).at(time)) for signal in self.signals]
+        """Every series held for ever at its value at `time`, before any jump there."""
+        before = np.nextafter(time, -np.inf)
+        values = [float(signal.window(time, time).at(before)) for signal in self.signals]
         return _lay_out([Series.constant(value) for value in values], np.array([NEVER]))
 
 

@@ -37,9 +37,7 @@ class FittedCatchment:
         step, local = self.fitted.step, np.datetime64(self.start.replace(tzinfo=None), "s")
         first = -(float((local - local.astype("datetime64[D]")).astype(float)) % step)
         edges = first + step * np.arange(np.ceil((rain.times[-1] - first) / step) + 1)
-        months = (local + edges[:-1].astype("timedelta64[s]")).astype("datetime64[M]").astype(
-            int
-        ) % 12 + 1
+        months = (local + edges[:-1].astype("m8[s]")).astype("M8[M]").astype(int) % 12 + 1
         depths = np.diff(rain.total_at(edges))
         flows = self.fitted.simulate(
             depths, months, None if self.pet is None else np.diff(self.pet.total_at(edges))

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from perai.records.series import Floats, Rain, Sampled, Signal
+from perai.records.series import Floats, Integers, Rain, Sampled, Series, Signal
 from perai.runoff.characteristics import outlet_depths
 
 MANNING_POWER = 5 / 3
 HEAVY_RAIN = 50e-3 / 3600  # m/s
 _SAMPLE_INTERVALS = (300.0, 60.0, 10.0, 2.0)
 _CHANNEL_MEMORY = 20 * 86400.0  # s; longer than any water takes to run down a channel
+_BLOCKS = (240.0, 960.0, 3840.0, 15360.0, 61440.0)  # s
+_STEADY = 0.01
 
 
 def sample_interval(response_time: float) -> float:
@@ -76,15 +78,30 @@ class Channel:
         speed = math.sqrt(self.slope) / self.roughness * self.alpha ** (1 - power)
 
         def flows(at: Floats) -> Floats:
-            inflow = lateral.window(at[0] - _CHANNEL_MEMORY, at[-1])
-            volumes = np.cumsum(
-                np.diff(inflow.times) * (inflow.values[:-1] + inflow.values[1:]) / 2
-            )
-            return _outflow(
-                inflow.times, np.append(0, volumes) / self.length, speed, power, self.length, at
-            )
+            first, last = (np.array([at[0] - _CHANNEL_MEMORY, at[-1]]) // _BLOCKS[-1]).tolist()
+            inflow = lateral.window(first * _BLOCKS[-1], (last + 1) * _BLOCKS[-1])
+            pieces = np.diff(inflow.times) * (inflow.values[:-1] + inflow.values[1:]) / 2
+            areas, kept = np.append(0, np.cumsum(pieces)) / self.length, _telling_points(inflow)
+            return _outflow(inflow.times[kept], areas[kept], speed, power, self.length, at)
 
         peak = HEAVY_RAIN * area
         return Sampled(
             flows, max(sample_interval(self.length * (peak / speed) ** (1 / power) / peak), 60.0)
         )
+
+
+def _telling_points(inflow: Series) -> Integers:
+    """A block of time in which the flow is all but steady keeps only its first point.
+
+    Slow recessions would otherwise have each characteristic traced through thousands of points.
+    """
+    kept, values = np.ones(len(inflow.times), dtype=bool), inflow.values
+    for size in _BLOCKS:
+        is_first = np.diff(inflow.times // size, prepend=-np.inf) > 0
+        starts = np.flatnonzero(is_first)
+        pairs = np.array([values, np.append(values[1:], values[-1])])
+        greatest = np.maximum.reduceat(pairs.max(axis=0), starts)
+        is_steady = np.minimum.reduceat(pairs.min(axis=0), starts) >= (1 - _STEADY) * greatest
+        kept &= is_first | ~is_steady[np.cumsum(is_first) - 1]
+    kept[-1] = True
+    return np.flatnonzero(kept)

@@ -57,26 +57,16 @@ class Notch:
 
     def outflow(self, effective: Rain) -> Signal:
         """Flow per unit of area, in m/s."""
-        drain, times = (
-            self.coefficient * self.width / self.field_area,
-            np.array(effective.times, dtype=float),
-        )
-        rates, starts = (
-            np.append(np.diff(effective.totals) / np.diff(times) / 1000, 0),
-            np.zeros(len(times)),
-        )
-        _pool_depths(
-            times, rates, drain, starts, np.empty(0, dtype=np.intp), np.empty(0), np.empty(0)
-        )
+        drain = self.coefficient * self.width / self.field_area
+        times = np.array(effective.times, dtype=float)
+        rates = np.append(np.diff(effective.totals) / np.diff(times) / 1000, 0)
+        starts, nothing = np.zeros(len(times)), np.empty(0)
+        _pool_depths(times, rates, drain, starts, np.empty(0, dtype=np.intp), nothing, nothing)
 
         def flows(at: Floats) -> Floats:
-            knots, depths = (
-                np.maximum(np.searchsorted(times, at, side="right") - 1, 0),
-                np.empty(len(at)),
-            )
-            _pool_depths(
-                times, rates, drain, starts, knots, np.maximum(at - times[knots], 0), depths
-            )
+            knots = np.maximum(np.searchsorted(times, at, side="right") - 1, 0)
+            spans, depths = np.maximum(at - times[knots], 0), np.empty(len(at))
+            _pool_depths(times, rates, drain, starts, knots, spans, depths)
             return drain * depths**1.5
 
         return Sampled(flows, sample_interval((HEAVY_RAIN / drain) ** (2 / 3) / HEAVY_RAIN))

@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import brentq
 
 from perai.records.series import Rain
-from perai.runoff.catchment import Catchment
+from perai.runoff.catchment import Catchment, LandUse
 from perai.runoff.kinematic import Plane
 from perai.runoff.losses import QuadraticLoss
 from tests.support import by_hour, run_text
@@ -37,7 +37,7 @@ def test_loss_curve_applies_within_an_interval():
 
 def test_all_effective_rain_arrives():
     rain = Rain(np.array([0, 1, 2, 5, 6]) * HOUR, np.array([0, 30, 35, 35, 90.0]))
-    runoff = Catchment(1e6, loss=QuadraticLoss(60), routing=PLANE).runoff(rain)
+    runoff = Catchment(1e6, land_uses=(LandUse(1, QuadraticLoss(60), PLANE),)).runoff(rain)
     flow = runoff.flow.window(0, 1000 * HOUR)
     assert np.trapezoid(flow.values, flow.times) == pytest.approx(90**2 / 240 * 1e3, rel=1e-3)
 
