@@ -6,9 +6,9 @@ from typing import Annotated, Any, Literal, Self, get_origin
 from pydantic import BeforeValidator, Field, ValidationError, model_validator
 
 from perai.case.keys import Key, format_key
-from perai.case.loading import _parse
+from perai.case.loading import parse_toml
 from perai.case.schema.values import Count, Flag, Flow, Number, Positive, Table, in_unit
-from perai.case.validation import _findings, _tables_in
+from perai.case.validation import findings_of, tables_in
 from perai.records.errors import Fault, InputError, suggest
 from perai.records.text import read_text
 from perai.runoff.volterra import MOST_LAGS, MOST_QUADRATIC_LAGS
@@ -103,7 +103,7 @@ class BasinFile(Table):
 
 def read_basin_file(path: Path) -> BasinFile:
     file = str(path)
-    data = _parse(read_text(path, limit=_LARGEST_FILE), file)
+    data = parse_toml(read_text(path, limit=_LARGEST_FILE), file)
     if isinstance(version := data.get("format"), int) and version > FORMAT:
         message = f"this is format {version}, but this perai reads up to {FORMAT}. Upgrade perai."
         raise InputError(Fault(message, file, key="format"))
@@ -131,7 +131,7 @@ def _faults(error: ValidationError, data: dict[str, Any], file: str) -> list[Fau
     unknown = {each["loc"] for each in error.errors() if each["type"] == "extra_forbidden"}
     return [
         Fault(_no_such_key(key) if key in unknown else message, file, key=format_key(key))
-        for key, message in _findings(error, data)
+        for key, message in findings_of(error, data)
     ]
 
 
@@ -140,5 +140,5 @@ def _no_such_key(key: Key) -> str:
     if parts and get_origin(fields[str(parts[0])].annotation) is dict:
         del parts[1]  # the entry's name
     for part in parts:
-        fields = next(_tables_in(fields[str(part)].annotation)).model_fields
+        fields = next(tables_in(fields[str(part)].annotation)).model_fields
     return f"there is no such key. {suggest(str(key[-1]), fields)}"

@@ -91,7 +91,7 @@ def blank_case(data: dict[str, Any]) -> Case:
 
 def _load(path: Path, bases_left: int) -> Case:
     path = path / CASE_FILE if os.path.isdir(path) else path  # noqa: PTH112 (never raises)
-    data = _parse(read_text(path, limit=_LARGEST_FILE), str(path))
+    data = parse_toml(read_text(path, limit=_LARGEST_FILE), str(path))
     version = data.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
         message = (
@@ -110,7 +110,7 @@ def _load(path: Path, bases_left: int) -> Case:
     return Case(data, path.absolute(), str(path), base)
 
 
-def _parse(text: str, file: str) -> dict[str, Any]:
+def parse_toml(text: str, file: str) -> dict[str, Any]:
     too_deep = Fault(f"values are nested more than {_DEEPEST_NESTING} deep. Flatten them.", file)
     # tomllib takes quadratic time over a very long dotted key.
     if re.search(r"^[ \t\[]*(?:[\w\"'-]+[ \t]*\.[ \t]*){50}", text, re.MULTILINE):

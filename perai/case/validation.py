@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 
 from perai.case.keys import MISSING, Key, child, lookup
 from perai.case.schema.document import FORMAT, NAMED_GROUPS, Document
-from perai.records.errors import suggest
+from perai.records.errors import nearest, suggest
 
 _WANTED = {
     "string_type": "text in quotes",
@@ -42,7 +42,7 @@ def validate(data: dict[str, Any]) -> tuple[Document, list[Finding]]:
         try:
             return Document.model_validate(data), findings
         except ValidationError as error:
-            found = _findings(error, data)
+            found = findings_of(error, data)
         # Later rounds only show what removing a key has caused.
         findings += found if attempt == 0 else []
         for key in {finding.key for finding in found}:
@@ -59,7 +59,7 @@ def _remove(data: dict[str, Any], key: Key) -> None:
         _remove(data, key[:-1])
 
 
-def _findings(error: ValidationError, data: dict[str, Any]) -> list[Finding]:
+def findings_of(error: ValidationError, data: dict[str, Any]) -> list[Finding]:
     details = [(_key(each, data), each) for each in error.errors(include_url=False)]
     # A key that takes several forms fails once for each. Keep the failure of the form it is in.
     parents = {key[:depth] for key, _ in details for depth in range(len(key))}
@@ -70,11 +70,23 @@ def _findings(error: ValidationError, data: dict[str, Any]) -> list[Finding]:
     findings = {key: _message(detail, data, key) for key, detail in best.items()}
     meant = {(key[:-1], text) for key, text in findings.items() if "Did you mean" in text}
     return [
-        Finding(key, text)
+        Finding(key, text + _misnamed(best[key], data, key))
         for key, text in findings.items()
         if best[key]["type"] != "missing"
         or not any(key[:-1] == table and text.endswith(f'"{key[-1]}"?') for table, text in meant)
     ]
+
+
+def _misnamed(detail: ErrorDetails, data: dict[str, Any], key: Key) -> str:
+    """A slip in a name, as in --set structures.gat.bays=3, makes a new table that lacks keys."""
+    lacks_keys = detail["type"] in ("missing", "union_tag_not_found") or len(key) == 2
+    table = lookup(data, key[:2]) if len(key) in (2, 3) else None
+    if not (lacks_keys and isinstance(table, dict) and key[0] in (*NAMED_GROUPS, "policies")):
+        return ""
+    group = data[str(key[0])]
+    fuller = [n for n, t in group.items() if isinstance(t, dict) and len(t) > len(table)]
+    meant = nearest(str(key[1]), fuller) if len(table) <= 2 else None
+    return f' Or did you mean "{meant}" for "{key[1]}"?' if meant else ""
 
 
 def _telling(detail: ErrorDetails) -> int:
@@ -139,13 +151,13 @@ def _message(detail: ErrorDetails, data: dict[str, Any], key: Key) -> str:
     return str(context.get("error", detail["msg"]))
 
 
-def _tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
+def tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and not isinstance(annotation, types.GenericAlias):
         if issubclass(annotation, BaseModel):
             yield annotation
         return
     for argument in typing.get_args(annotation):
-        yield from _tables_in(argument)
+        yield from tables_in(argument)
 
 
 def _known_keys(location: Key) -> list[str]:
@@ -165,5 +177,5 @@ def _known_keys(location: Key) -> list[str]:
         if len(tables) > 1 and tagged:
             tables = tagged
         elif named:
-            tables, is_name = list(_tables_in(named[0])), typing.get_origin(named[0]) is dict
+            tables, is_name = list(tables_in(named[0])), typing.get_origin(named[0]) is dict
     return [f.alias or name for table in tables for name, f in table.model_fields.items()]

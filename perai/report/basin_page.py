@@ -20,7 +20,7 @@ from perai.report.page import (
     number,
     table,
 )
-from perai.report.runoff_figures import _thinned
+from perai.report.runoff_figures import thinned
 from perai.report.style import BLUE, FLOODED, INK, VERMILION, WATER, Chart, house_style
 from perai.report.wording import brief, fixed, listed
 from perai.study.basin_balance import BasinStudy
@@ -98,7 +98,7 @@ def _outlet_panel(study: BasinStudy) -> Panel:
         (study.returns.outlet, "Fitted", VERMILION),
         (study.water.residual, "Left in the rivers, F", BLUE),
     ):
-        chart.line(*_thinned(x, flow), label, colour, linewidth=0.8)
+        chart.line(*thinned(x, flow), label, colour, linewidth=0.8)
     chart.axes.set(xlim=(x[0], x[-1]), ylim=(0, None))
     return chart.panel()
 

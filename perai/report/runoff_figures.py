@@ -48,15 +48,15 @@ def _flow_panel(study: RunoffStudy, part: slice, title: str) -> Panel:
     if study.split < min(part.stop, len(x)):
         first = x[max(study.split, part.start)]
         chart.bands([(first, x[part][-1] - first)], "Held out", GROUND)
-    chart.line(*_thinned(x[part], record.flow[part]), "Observed", INK, linewidth=1.0)
-    simulated = _thinned(x[part], study.simulated[part])
+    chart.line(*thinned(x[part], record.flow[part]), "Observed", INK, linewidth=1.0)
+    simulated = thinned(x[part], study.simulated[part])
     chart.line(*simulated, "Simulated", VERMILION, linewidth=1.0, alpha=0.8)
     chart.axes.set_ylim(bottom=0)
     chart.axes.margins(x=0)
     return chart.panel(title)
 
 
-def _thinned(x: Floats, values: Floats) -> tuple[Floats, Floats]:
+def thinned(x: Floats, values: Floats) -> tuple[Floats, Floats]:
     """The least and greatest value in each narrow strip, so that no peak is lost."""
     if len(x) <= 2 * _MOST_STROKES:
         return x, values

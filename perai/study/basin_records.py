@@ -20,9 +20,9 @@ from perai.study.runoff_prediction import predict
 from perai.study.runoff_records import (
     PairOptions,
     RunoffRecord,
-    _beside,
-    _flow_factor,
-    _laid_on,
+    beside,
+    flow_factor,
+    laid_on,
     read_rain,
 )
 
@@ -103,17 +103,17 @@ class _Reader:
     def recorded(self, source: SourceTable, area: float | None) -> Floats:
         """In m³/s. A record in mm is a depth over `area`."""
         options = PairOptions(reading=self._reading)
-        reading = _beside(self.clock, options, source.column or "", source.unit)
+        reading = beside(self.clock, options, source.column or "", source.unit)
         gauge = read_record(self._file(source.file), replace(reading, column=source.column), "any")
         self.notes += gauge.notes
         # Only a depth's factor is the same whatever the area.
-        small, large = (_flow_factor(gauge, replace(self.clock, area=a)) for a in (1.0, 2.0))
+        small, large = (flow_factor(gauge, replace(self.clock, area=a)) for a in (1.0, 2.0))
         if small == large and area is None:
             raise InputError(
                 f'"{gauge.name[:40]}" is a depth, with no area to make it a flow. Give it in m3/s; '
                 "a tributary can have an area instead."
             )
-        depths = _laid_on(self.clock, gauge, "flow") * small
+        depths = laid_on(self.clock, gauge, "flow") * small
         if np.isnan(depths).all():
             raise InputError("the flow and the rain do not overlap. Give records of one period.")
         return depths / 1000 / self.clock.step * (area if area and small == large else 1.0)

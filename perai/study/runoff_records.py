@@ -90,9 +90,9 @@ def read_pair(path: Path, options: PairOptions = _NO_OPTIONS) -> RunoffRecord:
         column = column or _flow_column(options.flow_file, options)
     elif not (column := column or _named("flow", headings, path)):
         raise _no_column("flow", headings, path, ", or give --flow-file")
-    reading = _beside(record, options, column, options.flow_unit)
+    reading = beside(record, options, column, options.flow_unit)
     gauge = read_record(options.flow_file or path, reading, "any")
-    flow = _laid_on(record, gauge, "flow") * _flow_factor(gauge, record)
+    flow = laid_on(record, gauge, "flow") * flow_factor(gauge, record)
     if not (np.isfinite(flow) & np.isfinite(record.rain)).any():
         raise InputError(
             Fault(
@@ -154,7 +154,7 @@ def _read_rain(path: Path, options: PairOptions, headings: list[str]) -> RunoffR
     )
     if not (column := options.pet or _named("pet", headings, path)):
         return record
-    pet = read_record(path, _beside(record, options, column, None), "any")
+    pet = read_record(path, beside(record, options, column, None), "any")
     factor = _depth_factor(pet.unit or "mm", record.step)
     if factor is None:
         message = f'evaporation in "{pet.unit}" is not a depth. Give it in mm or mm/day.'
@@ -165,10 +165,10 @@ def _read_rain(path: Path, options: PairOptions, headings: list[str]) -> RunoffR
         pet = replace(
             pet, values=np.where(pet.values * factor > -1, pet.values.clip(0), pet.values)
         )
-    return replace(record, pet=_laid_on(record, pet, "evaporation") * factor, notes=notes)
+    return replace(record, pet=laid_on(record, pet, "evaporation") * factor, notes=notes)
 
 
-def _beside(rain: RunoffRecord, options: PairOptions, column: str, unit: str | None) -> ReadOptions:
+def beside(rain: RunoffRecord, options: PairOptions, column: str, unit: str | None) -> ReadOptions:
     """Options under which a row's time means the same interval as it does for the rain."""
     is_whole_days = rain.step == DAY and rain.times[0] == rain.times[0].astype("M8[D]")
     stamp = options.reading.stamp or (None if is_whole_days else "end")
@@ -186,7 +186,7 @@ def _span(times: Stamps, step: float) -> str:
     return " to ".join(describe_time(int(t.astype(np.int64)), step) for t in times[[0, -1]])
 
 
-def _laid_on(rain: RunoffRecord, gauge: GaugeRecord, what: str) -> Floats:
+def laid_on(rain: RunoffRecord, gauge: GaugeRecord, what: str) -> Floats:
     times = _times(gauge)
     if gauge.step != rain.step:
         own = "uneven times" if gauge.step is None else f"a value every {describe_step(gauge.step)}"
@@ -219,7 +219,7 @@ def _depth_factor(unit: str, step: float) -> float | None:
     return None
 
 
-def _flow_factor(gauge: GaugeRecord, rain: RunoffRecord) -> float:
+def flow_factor(gauge: GaugeRecord, rain: RunoffRecord) -> float:
     """From the gauge's unit to mm per step."""
     unit = split_scale(gauge.unit.replace("³", "3"))[1]
     if (factor := _depth_factor(unit, rain.step)) is not None:

@@ -13,7 +13,7 @@ def test_stored_results_open_whole():
     results = perai.open_results(FOLDER / "results-1")
     peak = results.summary["indicators"]["town.peak_level_m"]
     assert 0.5 < results.series["town.level_m"].max() <= peak
-    assert results.dataset["level"].shape == (7, 7)
+    assert results.dataset["level"].shape == (7, 8)
     assert results.operations["structure"].unique().tolist() == ["gate"]
 
 
