@@ -33,9 +33,15 @@ MEASURES = {
 }
 
 
+BAND_EDGES = ("below_band", "above_band")
+
+
 @dataclass(frozen=True)
 class Measure:
-    """`reading` is one of MEASURES, or "elapsed", or "during" with a `period`."""
+    """`reading` is one of MEASURES, or "elapsed", or "during" with a `period`.
+
+    It may also be one of BAND_EDGES, for the time that a station's level is beyond that edge.
+    """
 
     reading: str
     name: str = ""

@@ -84,6 +84,7 @@ class Station:
     place: Place
     flood_level: float | None = None
     salinity_limit: float | None = None
+    target_band: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from perai.river.engine import layout
 from perai.river.engine.layout import NEVER, Reading, Records
 from perai.river.forecasts import known_series
 from perai.river.grid import Grid
-from perai.river.measures import Measure
-from perai.river.network import Network, Place
+from perai.river.measures import BAND_EDGES, Measure
+from perai.river.network import Network, Place, Station
 from perai.river.signals import Signals
 from perai.river.structure_parts import StructureParts
 
@@ -43,6 +43,15 @@ def bay_measures(network: Network) -> list[Measure]:
     ]
 
 
+def _threshold(station: Station | None, reading: str) -> float | None:
+    """The value above which a probe's time is counted."""
+    if station is None:
+        return None
+    if station.target_band and reading in BAND_EDGES:
+        return -station.target_band[0] if reading == "below_band" else station.target_band[1]
+    return {"level": station.flood_level, "salinity": station.salinity_limit}.get(reading)
+
+
 def _scaled(terms: list[Term], factor: float) -> list[Term]:
     return [(weight * factor, index, reading) for weight, index, reading in terms if factor]
 
@@ -64,6 +73,9 @@ class Probes:
         self.indices: dict[Measure, int] = {}
         for measure in (*reported_measures(grid.network), *bay_measures(grid.network)):
             self.index(measure)
+        for name, station in grid.network.stations.items():
+            for edge in BAND_EDGES if station.target_band else ():
+                self.index(Measure(edge, name))
 
     def index(self, measure: Measure) -> int:
         if measure.reading == "rise":
@@ -74,13 +86,7 @@ class Probes:
         terms: list[Term] = []
         probes = []
         for measure in self.indices:
-            station = self._grid.network.stations.get(measure.name)
-            limits = (
-                {"level": station.flood_level, "salinity": station.salinity_limit}
-                if station
-                else {}
-            )
-            threshold = limits.get(measure.reading)
+            threshold = _threshold(self._grid.network.stations.get(measure.name), measure.reading)
             first = len(terms)
             terms += self._terms(measure)
             probes.append((NEVER if threshold is None else threshold, first, len(terms)))
@@ -96,6 +102,9 @@ class Probes:
             return [(weight, self._signals.add(signal), Reading.SERIES) for weight, signal in known]
         if measure.reading == "elapsed":
             return [(1.0, 0, Reading.TIME)]
+        if measure.reading in BAND_EDGES:
+            sign = -1.0 if measure.reading == "below_band" else 1.0
+            return [(sign, self.indices[Measure("level", name)], Reading.PROBE)]
         if measure.reading == "rise":
             level = self.indices[Measure("level", name)]
             self._lags.append((measure.span, level))

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from perai.records.series import Signal
+from perai.river.measures import BAND_EDGES, Measure
 from perai.river.network import Network
 from perai.river.simulation import Simulation
 from perai.river.structures import Pump
@@ -62,6 +63,10 @@ def peaks_and_indicators(
         if station.flood_level is not None:
             indicators[f"{name}.freeboard_m"] = station.flood_level - peak
             indicators[f"{name}.hours_flooded"] = tallies[f"{name}.level_m"]["time_above"] / 3600
+        if station.target_band is not None:
+            edges = [simulation.assembly.probes.indices[Measure(e, name)] for e in BAND_EDGES]
+            outside = simulation.tally.probes["time_above"][edges].sum()
+            indicators[f"{name}.hours_outside_band"] = outside / 3600
         if network.has_salt:
             indicators[f"{name}.peak_salinity_psu"] = peaks[f"{name}.salinity_psu"]["max"]
         if station.salinity_limit is not None:

@@ -38,7 +38,9 @@ def build_network(
             place = Place(station.node or "")
             if station.reach is not None and station.chainage is not None:
                 place = Place(station.reach, on_reach(reaches, station.reach, station.chainage))
-            stations[name] = Station(place, station.flood_level, station.salinity_limit)
+            stations[name] = Station(
+                place, station.flood_level, station.salinity_limit, station.target_band
+            )
     initial, still_level = document.initial, document.initial.level
     if still_level is None and (initial.dry or any(r.initial_levels for r in reaches.values())):
         still_level = DRY

@@ -5,12 +5,15 @@ from typing import Literal
 
 from pydantic import Field
 
+from perai.case.schema.calibrate import CalibrateTable
+from perai.case.schema.compare import CompareTable
 from perai.case.schema.control import PolicyTable
 from perai.case.schema.hydrology import CatchmentTable
+from perai.case.schema.optimize import OptimizeTable
 from perai.case.schema.river import InitialTable, NodeTable, ReachTable, StationTable
 from perai.case.schema.storm import StormTable
 from perai.case.schema.structures import AnyStructure
-from perai.case.schema.values import ClockTime, Flag, Interval, Table
+from perai.case.schema.values import ClockTime, Flag, Interval, LongInterval, Table
 
 FORMAT = 1
 # These share one set of names.
@@ -19,7 +22,7 @@ NAMED_GROUPS = ("nodes", "reaches", "structures", "stations", "catchments")
 
 class TimeTable(Table):
     start: ClockTime = datetime(2000, 1, 1)
-    duration: Interval
+    duration: LongInterval
     output_step: Interval | None = None
     step: Interval | None = None
     scheme: Literal["semi-implicit", "explicit"] = "semi-implicit"
@@ -52,4 +55,7 @@ class Document(Table):
     structures: dict[str, AnyStructure] = Field(default_factory=dict)
     policies: dict[str, PolicyTable] = Field(default_factory=dict)
     stations: dict[str, StationTable] = Field(default_factory=dict)
+    compare: CompareTable | None = None
+    optimize: OptimizeTable | None = None
+    calibrate: CalibrateTable | None = None
     extends: str | None = None

@@ -10,10 +10,10 @@ from perai.case.schema.values import (
     Area,
     Flow,
     Height,
-    Interval,
     Labelled,
     Length,
     Level,
+    LongInterval,
     Moment,
     Number,
     Positive,
@@ -34,7 +34,7 @@ class TideTable(Table):
 
 class HumpTable(Table):
     height: Level
-    duration: Interval
+    duration: LongInterval
     peak: Literal["spring", "neap"] | Moment
 
 
@@ -102,12 +102,17 @@ class StationTable(Labelled):
     chainage: Length | None = None
     flood_level: Level | None = None
     salinity_limit: Salinity | None = None
+    target_band: tuple[Level, Level] | None = None
 
     @model_validator(mode="after")
     def _one_place(self) -> Self:
         self.require_one("reach", "node")
         if (self.reach is None) != (self.chainage is None):
             raise ValueError("give either a reach and a chainage, or a node alone.")
+        if self.target_band and self.target_band[0] >= self.target_band[1]:
+            raise ValueError(
+                "target_band is the lowest level, then the highest. Put them in order."
+            )
         return self
 
 

@@ -1,0 +1,7 @@
+"""The [calibrate] table."""
+
+from perai.case.schema.values import Table
+
+
+class CalibrateTable(Table):
+    pass

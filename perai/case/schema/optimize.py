@@ -1,0 +1,7 @@
+"""The [optimize] table."""
+
+from perai.case.schema.values import Table
+
+
+class OptimizeTable(Table):
+    pass

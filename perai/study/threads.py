@@ -1,0 +1,58 @@
+"""A batch's members, shared among threads on this machine."""
+
+import os
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from queue import SimpleQueue
+
+from perai.study.batch import Batch, Changes, Outcome
+
+
+def usable_cores() -> int:
+    is_known = hasattr(os, "sched_getaffinity")
+    return len(os.sched_getaffinity(0)) if is_known else os.cpu_count() or 1
+
+
+def run_on_threads(
+    batch: Batch,
+    members: Iterable[tuple[int, Changes]],
+    keep: Sequence[str] = (),
+    workers: int | None = None,
+) -> Iterator[tuple[int, Outcome]]:
+    """As `Batch.run`. Each thread takes the next member whenever it has room for one."""
+    waiting, lock, stopping = iter(members), threading.Lock(), threading.Event()
+    finished: SimpleQueue[tuple[int, Outcome] | BaseException | None] = SimpleQueue()
+
+    def take() -> tuple[int, Changes] | None:
+        with lock:
+            return None if stopping.is_set() else next(waiting, None)
+
+    def work() -> None:
+        try:
+            for outcome in batch.run(iter(take, None), keep):
+                finished.put(outcome)
+            finished.put(None)
+        except BaseException as error:
+            finished.put(error)
+
+    running = workers or usable_cores()
+    for _ in range(running):
+        threading.Thread(target=work, daemon=True).start()
+    try:
+        while running:
+            if isinstance(news := finished.get(), BaseException):
+                raise news
+            if news is None:
+                running -= 1
+            else:
+                yield news
+    finally:
+        stopping.set()
+
+
+def run_all(
+    batch: Batch, members: Sequence[Changes], keep: Sequence[str] = (), workers: int | None = None
+) -> list[Outcome]:
+    """In the order of `members`."""
+    outcomes = dict(run_on_threads(batch, enumerate(members), keep, workers))
+    return [outcomes[number] for number in range(len(members))]
