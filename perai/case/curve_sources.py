@@ -30,7 +30,7 @@ def read_duration_maxima(
     if table is not None and lists_durations(table):
         if durations:
             raise InputError(f"{path}: this table has its own durations. Leave out --durations.")
-        return from_table(table, duration_unit)
+        return from_table(table, duration_unit, options)
     return from_record(
         read_record(path, options), durations, year_start, completeness, keep_suspect
     )

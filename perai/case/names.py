@@ -11,7 +11,7 @@ from typing import Any
 from perai.case.build.context import Context
 from perai.case.keys import Key, lookup
 from perai.case.schema.document import NAMED_GROUPS
-from perai.records.errors import suggest
+from perai.records.errors import nearest, suggest
 from perai.river.expressions import Vocabulary
 
 _NAME = re.compile(r"[A-Za-z0-9_]{1,100}")
@@ -133,6 +133,19 @@ class Names:
                 continue
             if table.keys() & {"level", "tide"} and not loose:
                 continue  # a gauge that rules may read
-            hint = f' Is the reach end "{loose[0]}" meant to be this node?' if loose else ""
+            twin = nearest(name, [n for n in meetings if n not in declared and meetings[n] == 1])
+            if twin is not None and twin not in on_reach:
+                continue  # the structure's end is at fault, and has been named
+            hint = self._hint(name, twin, loose)
             message = f"no reach meets this node. Join it to one, or give it an area.{hint}"
             context.fail(message, "nodes", name)
+
+    def _hint(self, name: str, twin: str | None, loose: list[str]) -> str:
+        """What a stray node was meant to be: a loose end of a like name, before any other."""
+        meant = nearest(name, self.ends.values())
+        if twin is None and meant not in (None, name):
+            return f' Or did you mean "{meant}"?'
+        outlets = [table.get("outlet") for table in self.tables["catchments"].values()]
+        ends = [twin] if twin else [end for end in loose if end not in outlets][:4]
+        quoted = " or ".join(f'"{end}"' for end in ends)
+        return f" Is the reach end {quoted} meant to be this node?" if ends else ""

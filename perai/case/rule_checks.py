@@ -1,14 +1,18 @@
-"""Warnings about rules that can never fire."""
+"""Warnings about rules that can never fire, or not where they seem to."""
 
 import math
 from functools import cache
 
 from perai.case.build.context import Context
-from perai.river.dead_rules import dead_rules
+from perai.river.dead_rules import dead_rules, has_crossed_thresholds
 from perai.river.measures import Measure
 from perai.river.network import Network
 
 _LONGEST_SCAN = 400 * 86400.0
+_CROSSED = (
+    "its when and until are both true between their thresholds, and there the rule does not act. "
+    "Swap the two thresholds."
+)
 
 
 def warn_of_dead_rules(context: Context, network: Network) -> None:
@@ -37,7 +41,10 @@ def warn_of_dead_rules(context: Context, network: Network) -> None:
     for name, table in context.document.structures.items():
         drive = network.structures[name].drive
         if getattr(table, "policy", None) and drive and drive.policy:
-            for rule, reason in dead_rules(drive.policy.rules, limits):
-                context.warn(
-                    f"this never fires, because {reason}.", "policies", rule.name.partition(":")[0]
-                )
+            dead = {rule.name: reason for rule, reason in dead_rules(drive.policy.rules, limits)}
+            for rule in drive.policy.rules:
+                key = ("policies", rule.name.partition(":")[0])
+                if rule.name in dead:
+                    context.warn(f"this never fires, because {dead[rule.name]}.", *key)
+                elif has_crossed_thresholds(rule):
+                    context.warn(_CROSSED, *key)

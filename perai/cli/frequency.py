@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
@@ -19,8 +20,6 @@ if TYPE_CHECKING:
     from perai.study.frequency_sample import Sampling
 
 _QUANTITIES = ("rain", "flow", "level", "any")
-# A level in metres would otherwise pass for rain, and be summed in millimetres.
-_NOT_RAIN = re.compile(r"(?<![a-z])(level|stage|elevation|flow|discharge)s?(?![a-z])", re.I)
 _SAMPLE, _FIT, _ANSWER = "Choosing the values", "Fitting", "Answers"
 # Options that mean nothing together: refused, so that none is ignored in silence.
 _CLASHES = {
@@ -110,16 +109,13 @@ def frequency(
     sampling, questions = _sampling(context.params), _questions(context.params)
     fitting = Fitting(method, estimator, positions, transform, nil, small_sample)
     options = reading.read_options(column, unit, kind, stamp, day_first, sheet, missing)
-    record = read_record(file, options, cast("Quantity", quantity))
-    if "quantity" not in _given(context) and _NOT_RAIN.search(record.name):
-        raise InputError(
-            f'{record.file}: "{record.name}" does not sound like rain. Say what it is with '
-            "--quantity level, flow or rain."
-        )
+    measured = cast("Quantity", quantity)
+    is_rain = quantity == "rain" and "quantity" in _given(context)
+    record = read_record(file, replace(options, is_rain=is_rain), measured)
     reading.show_notes(record)
     out = page_path(out, as_json, file, "frequency" if dependable is None else "dependable")
     if dependable is None:
-        study = analyse_frequency(record, sampling, fitting, questions)
+        study = analyse_frequency(record, sampling, fitting, questions, measured)
         _report(study, quantity, out, csv, as_json)
     else:
         by_period = analyse_dependable(record, dependable, sampling, fitting, questions.exceedances)
@@ -223,7 +219,7 @@ def _report_dependable(
         from perai.report.frequency_page import dependable_page
 
         dependable_page(study).write(out)
-    warn(parts.years_left_out(study.left_out))
+    warn([*parts.years_left_out(study.left_out), *study.warnings])
     if as_json:
         print_json(dependable_summary(study))
     else:

@@ -26,8 +26,9 @@ def _records() -> None:
 def check(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Gauges' files.")],
     quantity: Annotated[
-        Literal["rain", "flow", "level"], typer.Option(help="What the gauges measure.")
-    ] = "rain",
+        Literal["rain", "flow", "level"] | None,
+        typer.Option(help="What the gauges measure; rain by default."),
+    ] = None,
     column: reading.Column = None,
     unit: reading.UnitOption = None,
     kind: reading.KindOption = None,
@@ -44,6 +45,7 @@ def check(
     from perai.study import record_check
 
     options = reading.read_options(column, unit, kind, stamp, day_first, sheet, missing)
+    options, quantity = replace(options, is_rain=quantity == "rain"), quantity or "rain"
     records = []
     for file in dict.fromkeys(files):
         columns = read_gauges(file, options, quantity)

@@ -7,7 +7,7 @@ import typer
 
 from perai.cli import delivering as deliver
 from perai.cli.options import Settings, parse_settings
-from perai.cli.terminal import warn
+from perai.cli.terminal import say, warn
 
 _KEYS = (
     "depth annual_maxima idf return_period method pattern duration block areal_reduction "
@@ -79,7 +79,14 @@ def storm(
             for name, each in study.storms.items()
         }
         return deliver.print_json(
-            {"time_h": (edges / 3600).tolist(), "storms": storms, "warnings": study.warnings}
+            {
+                "time_h": (edges / 3600).tolist(),
+                "storms": storms,
+                "notes": study.notes,
+                "warnings": study.warnings,
+            }
         )
     deliver.show(storm_table(study), text_columns=2)
+    for note in study.notes:
+        say(note)
     deliver.name_files(page, csv)

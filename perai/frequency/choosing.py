@@ -60,9 +60,7 @@ class Comparison:
 def goodness(fit: Fit, return_period: float = 100) -> Goodness:
     """`return_period` is that of the quantile whose jackknife error is wanted."""
     iwai.exceedance(return_period)
-    location, scale, shape = fit._estimate
-    standard = (fit._ordered - location) / scale
-    above = np.clip(fit._recipe.entry.family.exceedance(standard, shape), TINY, 1 - TINY)
+    standard, above = _standardised(fit)
     n = len(above)
     ranks = np.arange(1, n + 1)
     ks = float(np.abs(1 - above - (ranks - 0.5) / n).max() + 0.5 / n)
@@ -78,6 +76,19 @@ def goodness(fit: Fit, return_period: float = 100) -> Goodness:
         jackknife_error=_jackknife_error(fit, return_period),
         return_period=return_period,
     )
+
+
+def poor_fit_warnings(fit: Fit) -> list[str]:
+    if (slsc := _slsc(fit, *_standardised(fit))) <= SLSC_LIMIT:
+        return []
+    return [f"{fit.label} fits poorly: its SLSC is {slsc:.3f}, above {SLSC_LIMIT}."]
+
+
+def _standardised(fit: Fit) -> tuple[Floats, Floats]:
+    """The rising sample in standard form, and the chance of exceeding each value."""
+    location, scale, shape = fit._estimate
+    standard = (fit._ordered - location) / scale
+    return standard, np.clip(fit._recipe.entry.family.exceedance(standard, shape), TINY, 1 - TINY)
 
 
 def _slsc(fit: Fit, standard: Floats, above: Floats) -> float:

@@ -25,7 +25,19 @@ _SHAPES = 60
 def interval(
     fit: Fit, return_periods: ArrayLike, level: float = 0.9, seed: int = 0, resamples: int = 1000
 ) -> tuple[Floats, Floats]:
-    """The lower and upper limits of each quantile, if the distribution is the right one."""
+    """The lower and upper limits of each quantile, if the distribution is the right one.
+
+    A limit on the wrong side of its quantile is moved to it.
+    """
+    low, high = resampled_limits(fit, return_periods, level, seed, resamples)
+    best = fit.quantile(return_periods)
+    return np.minimum(low, best), np.maximum(high, best)
+
+
+def resampled_limits(
+    fit: Fit, return_periods: ArrayLike, level: float = 0.9, seed: int = 0, resamples: int = 1000
+) -> tuple[Floats, Floats]:
+    """These follow the sample's L-moments, so they can miss a poor fit by another estimator."""
     count = len(fit._ordered)
     most = min(_RESAMPLES[1], _MOST_DRAWS // count)
     if not 0 < level < 1:
@@ -34,7 +46,6 @@ def interval(
         raise InputError(f"for {count} values, give {_RESAMPLES[0]} to {most:,} resamples.")
     if seed < 0:
         raise InputError("the seed must be zero or more.")
-    best = fit.quantile(return_periods)
     random = np.random.default_rng(seed)
     solve = _matching_l_moments if fit._recipe.entry.has_shape else _pivoting
     found = np.hstack([solve(fit, scores) for scores in _batches(random, resamples, count)])
@@ -42,7 +53,7 @@ def interval(
     chance = fit._among_fitted(yearly, _weights(fit, random, resamples))
     quantiles = fit._value(chance, Estimate(*found))
     low, high = np.quantile(quantiles, [(1 - level) / 2, (1 + level) / 2], axis=-1)
-    return np.minimum(low, best), np.maximum(high, best)
+    return low, high
 
 
 def _batches(random: np.random.Generator, resamples: int, count: int) -> Iterator[Floats]:

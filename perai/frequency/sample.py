@@ -52,10 +52,11 @@ def fitted_part(sample: Floats, recipe: Recipe) -> Floats:
         raise InputError(f"every {which} is {least:g}, so nothing can be fitted. Check the column.")
     takes_logarithms = recipe.scaling is TRANSFORMS["log"] or recipe.method == "iwai"
     if (takes_logarithms and least <= 0) or (recipe.transform == "sqrt" and least < 0):
-        raise InputError(
-            f"{recipe.label} cannot take a value of {least:g}. Set nil to 0 to count such values "
-            'apart, or use "gumbel".'
-        )
+        # A zero may be a dry year, but a level below the datum is as real as any other.
+        remedy = 'Set nil to 0 to count such values apart, or use "gumbel".'
+        if least < 0:
+            remedy = 'Use a method that takes values below zero, such as "gumbel" or "gev".'
+        raise InputError(f"{recipe.label} cannot take a value of {least:g}. {remedy}")
     if recipe.threshold is not None and least < recipe.threshold:
         raise InputError(
             f"a peak of {least:g} is below the threshold of {recipe.threshold:g}. Give only the "

@@ -9,7 +9,8 @@ import numpy as np
 from perai.rainfall.maxima import annual_extremes
 from perai.rainfall.screening import beyond_tail, greatest_rain
 from perai.records.errors import Fault, InputError
-from perai.records.gauge_record import GaugeRecord
+from perai.records.gauge_record import GaugeRecord, ReadOptions
+from perai.records.labels import dimension_of, split_scale
 from perai.records.series import Floats
 from perai.records.tables import Table
 from perai.records.units import parse_quantity
@@ -81,7 +82,7 @@ def lists_durations(table: Table) -> bool:
     )
 
 
-def from_table(table: Table, duration_unit: str | None) -> DurationMaxima:
+def from_table(table: Table, duration_unit: str | None, options: ReadOptions) -> DurationMaxima:
     """Rows of a duration and an intensity or depth; or a column of depths for each duration."""
     column = table.find("duration")
     if column is None:
@@ -90,7 +91,8 @@ def from_table(table: Table, duration_unit: str | None) -> DurationMaxima:
             index: parse_quantity(f"{match[1]} {match[2]}", "h") for index, match in headed if match
         }
         by_duration = {
-            d: _depths(table, index, d, "/h" in table.names[index]) for index, d in hours.items()
+            d: _depths(table, index, d, "/h" in table.names[index], options)
+            for index, d in hours.items()
         }
     else:
         if not (duration_unit or table.labels[column].has_duration_unit):
@@ -105,15 +107,40 @@ def from_table(table: Table, duration_unit: str | None) -> DurationMaxima:
             for row in np.flatnonzero(durations <= 0)
         )
         values = table.require("intensity", "depth", "rain", "rainfall")
-        depths = _depths(table, values, durations, values == table.find("intensity"))
+        depths = _depths(table, values, durations, values == table.find("intensity"), options)
         by_duration = {float(d): depths[durations == d] for d in np.unique(durations)[:200]}
-    return DurationMaxima(
-        {hours: each[~np.isnan(each)] for hours, each in sorted(by_duration.items())}
+    maxima = {hours: each[~np.isnan(each)] for hours, each in sorted(by_duration.items())}
+    if options.kind is None:
+        _refuse_falling(table, maxima)
+    return DurationMaxima(maxima)
+
+
+def _refuse_falling(table: Table, maxima: dict[float, Floats]) -> None:
+    """A longer time holds all the rain of a shorter one, so only intensities can fall."""
+    middles = [(hours, np.median(each)) for hours, each in maxima.items() if len(each)]
+    if middles and middles[-1][1] < middles[0][1]:
+        (short, high), (long, low) = middles[0], middles[-1]
+        message = (
+            f"read as depths, the values fall from about {high:.3g} mm in {short:g} h to "
+            f"{low:.3g} mm in {long:g} h, as only intensities do. Give --kind intensity "
+            '(kind = "intensity" in a case), with --unit if they are not in mm/h.'
+        )
+        raise InputError(Fault(message, table.file))
+
+
+def _depths(
+    table: Table, column: int, hours: float | Floats, is_intensity: bool, options: ReadOptions
+) -> Floats:
+    unit = split_scale(options.unit or table.stated_unit(column) or "")[1]
+    is_intensity |= dimension_of(unit) == dimension_of("mm/h")
+    is_intensity = options.kind == "intensity" if options.kind else is_intensity
+    values = table.numbers(
+        column,
+        "mm/h" if is_intensity else "mm",
+        given_unit=options.unit,
+        allow_missing=True,
+        missing=options.missing,
     )
-
-
-def _depths(table: Table, column: int, hours: float | Floats, is_intensity: bool) -> Floats:
-    values = table.numbers(column, "mm/h" if is_intensity else "mm", allow_missing=True)
     table.refuse(
         (row, f"{values[row]:g} is negative. Correct it, or leave it blank.")
         for row in np.flatnonzero(values < 0)

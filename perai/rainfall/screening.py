@@ -12,6 +12,8 @@ from perai.records.series import Floats, Integers
 Mask = NDArray[np.bool_]
 _YEAR = 8766.0  # hours
 _FEWEST_FOR_A_TAIL = 30
+_GREATEST_FLOW = 500_000.0  # m³/s, beyond the Amazon in flood
+_LEVEL_RANGE = (-500.0, 7000.0)  # m, from below the Dead Sea to above the highest lakes
 
 
 class Span(NamedTuple):
@@ -29,6 +31,19 @@ class Copy(NamedTuple):
 def greatest_rain(hours: float) -> float:
     """The envelope of the world's greatest point rainfalls, 422·D^0.475 mm in D hours."""
     return float(422 * hours**0.475)
+
+
+def impossible(values: Floats, quantity: Quantity, hours: float | None) -> tuple[Mask, str]:
+    """The values that nature does not reach, and why. Undated rain may be that of a year."""
+    if quantity == "rain":
+        limit = greatest_rain(hours or _YEAR)
+        return values > limit, f"above the world's greatest rain, about {limit:,.0f} mm"
+    if quantity == "flow":
+        return np.abs(values) > _GREATEST_FLOW, "beyond the flow of any river"
+    if quantity == "level":
+        outside = (values < _LEVEL_RANGE[0]) | (values > _LEVEL_RANGE[1])
+        return outside, "beyond the level of any water"
+    return np.zeros(len(values), bool), ""
 
 
 def runs(values: Floats) -> tuple[Integers, Integers]:

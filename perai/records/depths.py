@@ -6,7 +6,7 @@ import numpy as np
 
 from perai.records.errors import Fault, InputError
 from perai.records.readings import Readings
-from perai.records.series import Integers
+from perai.records.series import Floats, Integers
 from perai.records.steps import Step, positions
 from perai.records.timelines import Timeline
 
@@ -19,7 +19,11 @@ ASK_FOR_KIND = (
 def looks_like_totals(readings: Readings, step: Step) -> bool:
     if readings.kind != "depth" or readings.timeline is None or isinstance(step, str):
         return False
-    changes = np.diff(readings.values[~np.isnan(readings.values)])
+    return hardly_falls(readings.values)
+
+
+def hardly_falls(values: Floats) -> bool:
+    changes = np.diff(values[~np.isnan(values)])
     return bool(np.count_nonzero(changes > 0) >= 12 + 10 * np.count_nonzero(changes < 0))
 
 

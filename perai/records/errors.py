@@ -38,12 +38,18 @@ class ComputationError(PeraiError):
     """Valid input for which no answer was reached."""
 
 
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that `name` may be a slip for."""
+    by_lower_case = {choice.lower(): choice for choice in known}
+    matches = get_close_matches(name.lower()[:100], by_lower_case, n=1)
+    return by_lower_case[matches[0]] if matches else None
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence to follow "there is no ...": the nearest known name, or else the choices."""
     by_lower_case = {choice.lower(): choice for choice in known}
-    nearest = get_close_matches(name.lower()[:100], by_lower_case, n=1)
-    if nearest:
-        return f'Did you mean "{by_lower_case[nearest[0]]}"?'
+    if (meant := nearest(name, by_lower_case.values())) is not None:
+        return f'Did you mean "{meant}"?'
     if not by_lower_case:
         return "None is defined."
     choices = list(by_lower_case.values())

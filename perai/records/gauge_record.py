@@ -25,6 +25,8 @@ class ReadOptions:
     day_first: bool | None = None
     sheet: str | None = None
     missing: tuple[float, ...] = ()
+    is_rain: bool = False
+    """The user has said so, whatever the heading. Giving a `kind` says so too."""
 
 
 @dataclass(frozen=True)
@@ -45,3 +47,5 @@ class GaugeRecord:
     step: float | Literal["month", "year"] | None
     utc_offset: timedelta | None = None
     notes: tuple[str, ...] = ()
+    factor: float | None = 1.0
+    """What the numbers as written were multiplied by; None if they cannot be recovered."""

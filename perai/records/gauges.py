@@ -202,4 +202,11 @@ def _record(readings: Readings, step: Step) -> GaugeRecord:
         step=step,
         utc_offset=None if timeline is None else timeline.utc_offset,
         notes=(summary, *(timeline.notes if timeline else ()), *readings.notes),
+        factor=_factor(readings, step),
     )
+
+
+def _factor(readings: Readings, step: Step) -> float | None:
+    if readings.kind == "intensity":
+        return readings.factor * step / 3600 if isinstance(step, float) else None
+    return None if readings.kind == "total" else readings.factor

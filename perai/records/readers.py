@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from perai.records.cells import TRACE
+from perai.records.cells import TRACE, quoted
 from perai.records.dates import DAY
+from perai.records.depths import hardly_falls
 from perai.records.errors import Fault, InputError
 from perai.records.labels import dimension_of
 from perai.records.rain import (
@@ -19,14 +20,17 @@ from perai.records.rain import (
     rain_in_intervals,
     regular_step,
 )
+from perai.records.readings import evident_kind, refuse_other_than_rain
 from perai.records.series import Floats, Integers, Rain, Series
 from perai.records.tables import Table, read_table
 from perai.records.times import read_times
 
-__all__ = ["rain_from_values", "read_rain", "read_series"]
+__all__ = ["RISING_RAIN", "rain_from_values", "read_rain", "read_series"]
 
 # Hours written to four decimals miss the second that was meant by a fraction.
 _SLACK = 0.5
+_SET_KIND = 'Set kind = "total", or kind = "depth" if each is the rain of its own interval.'
+RISING_RAIN = f"the values hardly ever fall, as in a running total. {_SET_KIND}"
 
 
 def read_series(
@@ -60,22 +64,35 @@ def read_rain(
     *,
     column: str | None = None,
     given_unit: str | None = None,
-    kind: str = "depth",
+    kind: str | None = None,
     stamp: str = "end",
     delay: float = 0.0,
     day_first: bool | None = None,
     sheet: str | None = None,
     missing: Sequence[float] = (),
 ) -> Rain:
-    """The intervals of a rain record that touch the run. It is dry beyond the record's ends."""
+    """The intervals of a rain record that touch the run. It is dry beyond the record's ends.
+
+    With no `kind` the values are depths, and are refused if they look like anything else.
+    """
+    is_assumed, kind = kind is None, kind or "depth"
     check_options(kind, stamp)
     record = _Record(read_table(path, sheet, column=column), start, end_seconds, delay, day_first)
     table, unit = record.table, "mm/h" if kind == "intensity" else "mm"
     stamp = table.source.stamp or stamp
-    own_unit = given_unit or table.labels[table.value_column(column, unit)].unit
+    index = table.value_column(column, unit)
+    if is_assumed:
+        refuse_other_than_rain(table, [index])
+    own_unit = given_unit or table.labels[index].unit
     if kind == "depth" and dimension_of(own_unit) == dimension_of("mm/h"):
         raise table.header_error(f'"{own_unit}" is a rate, not a depth. Set kind = "intensity".')
     record.read_values(column, unit, given_unit, missing, TRACE)
+    if is_assumed and evident_kind(table.labels[index].stem, own_unit) == "total":
+        raise table.header_error(
+            f"{quoted(table.names[index])} sounds like a running total. {_SET_KIND}"
+        )
+    if is_assumed and hardly_falls(record.values):
+        raise InputError(Fault(RISING_RAIN, table.file))
     try:
         return _read_totals(record) if kind == "total" else _read_intervals(record, kind, stamp)
     except InputError as error:

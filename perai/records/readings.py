@@ -19,6 +19,10 @@ _NAMES = {
     "flow": re.compile(r"flow|discharge"),
     "level": re.compile(r"level|stage"),
 }
+_NOT_RAIN = {
+    "flow": re.compile(r"(?<![a-z])(stream|in|out)?(flow|discharge)s?(?![a-z])", re.I),
+    "level": re.compile(r"(?<![a-z])(water)?(level|stage|elevation|tide)s?(?![a-z])", re.I),
+}
 _RUNNING_TOTAL = re.compile(r"cumul|running|^cum|cum$")
 
 
@@ -47,6 +51,35 @@ def choose_columns(
     table: Table, options: ReadOptions, quantity: Quantity, *, every: bool
 ) -> list[int]:
     """The column that is named, or else the one, or `every` one, that can hold the quantity."""
+    columns = _candidates(table, options, quantity, every)
+    if quantity == "rain" and not (options.is_rain or options.kind):
+        refuse_other_than_rain(table, columns)
+    return columns
+
+
+def refuse_other_than_rain(table: Table, columns: list[int]) -> None:
+    """A level in metres would otherwise pass for rain, and be summed in millimetres."""
+    others = [_other_quantity(table, column) for column in columns]
+    if others and all(others):
+        message = (
+            f"{quoted(table.names[columns[0]])} does not sound like rain. Give a file of rain, or "
+            f"--quantity {others[0]} to perai frequency or perai records check. If it is rain, "
+            'give --kind depth (kind = "depth" in a case).'
+        )
+        raise InputError(Fault(message, table.file))
+
+
+def _other_quantity(table: Table, column: int) -> str | None:
+    if _NAMES["rain"].search(table.labels[column].stem):
+        return None
+    if dimension_of(table.stated_unit(column)) == dimension_of(_UNITS["flow"]):
+        return "flow"
+    return next(
+        (name for name, words in _NOT_RAIN.items() if words.search(table.names[column])), None
+    )
+
+
+def _candidates(table: Table, options: ReadOptions, quantity: Quantity, every: bool) -> list[int]:
     unit = _UNITS[quantity]
     choices = table.value_columns()
     has_main = unit in table.source.main_columns and not (every and quantity == "any")
@@ -66,7 +99,7 @@ def read_column(
     stated = options.unit or table.stated_unit(column)
     kind, unit = None, _UNITS[quantity]
     if quantity == "rain":
-        kind = options.kind or _evident_kind(label.stem, stated)
+        kind = options.kind or evident_kind(label.stem, stated)
         unit = "mm/h" if kind == "intensity" else "mm"
     elif quantity == "any":
         unit = split_scale(stated or "")[1]
@@ -100,7 +133,7 @@ def refuse_empty(readings: Readings) -> None:
         raise InputError(Fault(message + "another with --column.", readings.file))
 
 
-def _evident_kind(stem: str, unit: str | None) -> str:
+def evident_kind(stem: str, unit: str | None) -> str:
     if dimension_of(unit) == dimension_of("mm/h"):
         return "intensity"
     return "total" if _RUNNING_TOTAL.search(stem) else "depth"

@@ -25,7 +25,7 @@ from perai.report.time_charts import (
     thinning_note,
     time_chart,
 )
-from perai.report.timelines import bay_chart, shade_rules
+from perai.report.timelines import bay_chart, shade_rules, with_movements
 
 MOST_STRUCTURES, MOST_PLACES = 6, 12
 
@@ -69,7 +69,7 @@ def structure_charts(run: RunData, traces: dict[str, Trace], name: str) -> list[
             run, "Opening (m)" if is_gate else "Setting (0–1)", height=1.15, last=False
         )
         shade_rules(opening, run, name)
-        draw(opening, trace, "", INK)
+        draw(opening, with_movements(run, name, trace), "", INK)
         full = facts.get("max_opening") or trace.high.max() or 1.0
         opening.axes.set_ylim(-0.06 * full, 1.08 * full)
         charts += [opening, *bay_chart(run, name)]

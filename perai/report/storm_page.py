@@ -59,7 +59,7 @@ def storm_page(study: StormStudy) -> Page:
     warnings = Notice("Warnings", {"": study.warnings}, warning=True) if study.warnings else None
     curve = frequency_figure(describe_storm(next(iter(study.storms.values()))))
     sections = [
-        Section("Findings", [storm_table(study), warnings]),
+        Section("Findings", [storm_table(study), *study.notes, warnings]),
         Section("Rain", [Figure("Hyetograph", caption, [rates.panel(), totals.panel()]), curve]),
     ]
     return Page("Storm", study.title, "", sections)

@@ -1,4 +1,4 @@
-"""Rules that can never fire.
+"""Rules that can never fire, or whose thresholds are the wrong way round.
 
 Each reading is tried on both sides of every number that it is compared with. A comparison of any
 other form may be true or false, so no rule is ever condemned wrongly.
@@ -99,6 +99,41 @@ def _evaluate(program: list[Tree], values: dict[Tree, np.ndarray]) -> np.ndarray
             variable, number, test = _variable(item)
             stack.append(test(values[variable], number))
     return np.asarray(stack[0])
+
+
+def _linear(steps: tuple[Step, ...]) -> dict[Measure | None, float] | None:
+    """The weight of each reading in a sum, with the constant under None. None if it is no sum."""
+    stack: list[dict[Measure | None, float]] = []
+    for step in steps:
+        if not isinstance(step, Op):
+            stack.append({step: 1.0} if isinstance(step, Measure) else {None: step})
+        elif step is Op.NEGATE:
+            stack.append({part: -weight for part, weight in stack.pop().items()})
+        elif step is Op.ADD or step is Op.SUBTRACT:
+            for part, weight in stack.pop().items():
+                stack[-1][part] = _OPERATIONS[step](stack[-1].get(part, 0.0), weight)
+        else:
+            return None
+    return stack[0]
+
+
+def _excess(condition: Expression | None) -> dict[Measure | None, float] | None:
+    """The sum that is above zero while a condition of one comparison holds."""
+    program = _simplified(condition) if condition else []
+    if len(program) != 1:
+        return None
+    op, left, right = program[0]
+    larger, smaller = (left, right) if op in (Op.ABOVE, Op.AT_LEAST) else (right, left)
+    return _linear((*larger, *smaller, Op.SUBTRACT))
+
+
+def has_crossed_thresholds(rule: Rule) -> bool:
+    """Whether `when` and `until` face each other and overlap, as "> 2" and "< 4" do."""
+    when, until = _excess(rule.when), _excess(rule.until)
+    if when is None or until is None or rule.hold_for > 0:
+        return False
+    overlap = when.pop(None, 0.0) + until.pop(None, 0.0)
+    return bool(overlap > 1e-12) and when == {part: -weight for part, weight in until.items()}
 
 
 def dead_rules(rules: tuple[Rule, ...], limits: Range) -> Iterator[tuple[Rule, str]]:

@@ -25,7 +25,7 @@ DEEPEST = 32
 
 Step = float | Measure | Op
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_UNIT = r"(?!(?:and|or|not)\b)[A-Za-z][A-Za-z0-9²³]*(?:/[A-Za-z][A-Za-z0-9²³]*)*"
+_UNIT = r"(?!(?i:and|or|not)\b)[A-Za-z][A-Za-z0-9²³]*(?:/[A-Za-z][A-Za-z0-9²³]*)*"
 _TOKEN = re.compile(
     rf"\s*(?:(?P<number>{_NUMBER})(?:\s*(?P<unit>{_UNIT}))?|(?P<word>\w+)|[<>=!]=|\S)"
 )

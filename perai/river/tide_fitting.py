@@ -13,6 +13,7 @@ from perai.river.tide import predict_tide, usable_latitude
 _MOST_VALUES = 50_000  # the fit holds a few kB for each
 _LEAST_SPACING, _WIDEST_SPACING = 1800, 3 * 3600
 _SHORTEST_DAYS = 1.1
+_LEAST_EXPLAINED = 0.5
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,13 @@ def fit_tide(
     start, mean = times[0].astype(datetime).replace(tzinfo=UTC), round(float(fitted.mean), 4)
     seconds = (times - times[0]).astype(float)
     predicted = predict_tide(start, mean, constituents, latitude).at(seconds)
-    return TideFit(mean, latitude, constituents, start, seconds, levels, predicted, warnings)
+    fit = TideFit(mean, latitude, constituents, start, seconds, levels, predicted, warnings)
+    if fit.explained < _LEAST_EXPLAINED:
+        fit.warnings.append(
+            f"the tide explains only {100 * max(fit.explained, 0):.0f} % of the variance. Look for "
+            "false values, floods or a change of datum with perai records check --quantity level."
+        )
+    return fit
 
 
 def _usable(record: GaugeRecord, offset: timedelta) -> tuple[np.ndarray, Floats, list[str]]:

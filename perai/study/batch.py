@@ -53,7 +53,7 @@ class Batch:
                 rows = np.vstack([columns.rows(each.times, each.measures) for each in blocks])
                 indicators = peaks_and_indicators(simulation, columns, movements.counts)[1]
                 series = {n: rows[:, i] for i, n in enumerate(columns.names) if n in keep}
-                times = np.concatenate([each.times for each in blocks] if keep else [[]])
+                times = np.concatenate([each.times for each in blocks] if keep else [np.empty(0)])
                 yield number, Outcome(indicators, tuple(prepared.warnings), "", times, series)
             except PeraiError as error:
                 yield number, Outcome(failure=str(error))

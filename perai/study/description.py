@@ -65,6 +65,8 @@ def _structure(structure: Structure) -> dict[str, Any]:
         facts["reach"] = structure.reach
     if structure.drive is not None:
         facts["max_opening"] = structure.drive.max_opening
+        facts["opens_at_once"] = bool(np.isinf(structure.drive.speed))
+        facts["closes_at_once"] = bool(np.isinf(structure.drive.closing_speed))
     return facts
 
 

@@ -9,13 +9,15 @@ import numpy as np
 from scipy.special import expit, logit
 
 from perai.frequency import METHODS, Comparison, Fit, Rarity, compare_fits, fit, goodness, interval
-from perai.frequency.choosing import SLSC_LIMIT, Row
+from perai.frequency.choosing import Row, poor_fit_warnings
+from perai.frequency.intervals import resampled_limits
 from perai.frequency.iwai import FEWEST_VALUES
 from perai.rainfall.homogeneity import buishand
+from perai.rainfall.plausibility import explained_by
 from perai.records.errors import InputError, suggest
-from perai.records.gauge_record import GaugeRecord
+from perai.records.gauge_record import GaugeRecord, Quantity
 from perai.records.series import Floats
-from perai.study.frequency_sample import Sample, Sampling, draw_sample
+from perai.study.frequency_sample import Sample, Sampling, draw_sample, vet_years_in_use
 
 BEST = "best"
 # Fixed, so that asking for one more return period never changes which fit is recommended.
@@ -100,12 +102,19 @@ def blaming(record: GaugeRecord) -> Iterator[None]:
 
 
 def analyse_frequency(
-    record: GaugeRecord, sampling: Sampling, fitting: Fitting, questions: Questions
+    record: GaugeRecord,
+    sampling: Sampling,
+    fitting: Fitting,
+    questions: Questions,
+    quantity: Quantity = "any",
 ) -> FrequencyStudy:
     with blaming(record):
         sample = draw_sample(record, sampling)
         _check_size(sample)
+        suspects = vet_years_in_use(record, sampling, quantity)
+    with explained_by(suspects), blaming(record):
         fitted, comparison = _choose(sample, sampling, fitting)
+        quantiles = _quantiles(fitted, np.array(questions.return_periods, dtype=float), questions)
         exceeded = {p: float(fitted.exceeded(p / 100)) for p in questions.exceedances}
         return FrequencyStudy(
             record,
@@ -113,11 +122,18 @@ def analyse_frequency(
             questions,
             sample,
             fitted,
-            _quantiles(fitted, np.array(questions.return_periods, dtype=float), questions),
+            quantiles,
             exceeded,
             {value: fitted.rarity(value) for value in questions.values},
             comparison,
-            (*sample.notes, *fitted.warnings, *_doubts(sample, fitted, comparison, questions)),
+            (
+                *suspects,
+                *sample.notes,
+                *fitted.warnings,
+                *poor_fit_warnings(fitted),
+                *_moved_limits(fitted, quantiles, questions),
+                *_doubts(sample, questions),
+            ),
         )
 
 
@@ -168,12 +184,20 @@ def _quantiles(fitted: Fit, periods: Floats, questions: Questions) -> Quantiles:
     return Quantiles(periods, fitted.quantile(periods), low, high)
 
 
-def _doubts(
-    sample: Sample, fitted: Fit, comparison: Comparison, questions: Questions
-) -> Iterator[str]:
-    slsc = next(row.goodness.slsc for row in comparison.rows if row.fit.label == fitted.label)
-    if slsc > SLSC_LIMIT:
-        yield f"{fitted.label} fits poorly: its SLSC is {slsc:.3f}, above {SLSC_LIMIT}."
+def _moved_limits(fitted: Fit, quantiles: Quantiles, questions: Questions) -> Iterator[str]:
+    periods, values, low, high = quantiles
+    if not ((low == values) | (high == values)).any():
+        return
+    low, high = resampled_limits(fitted, periods, questions.confidence, questions.seed)
+    for n in np.flatnonzero((values < low) | (values > high)):
+        side, limit = ("lower", low[n]) if values[n] < low[n] else ("upper", high[n])
+        yield (
+            f"The {periods[n]:g}-year value lies outside its interval, so the {side} limit is "
+            f"shown at the value itself, not at {limit:.4g}. Check the record or the method."
+        )
+
+
+def _doubts(sample: Sample, questions: Questions) -> Iterator[str]:
     years = len(sample.values) / (sample.events_per_year or 1)
     if (longest := max(questions.return_periods)) > _TRUSTED_MULTIPLE * years:
         yield (

@@ -15,6 +15,7 @@ from perai.rainfall.dependable import (
     from_ranks,
     period_totals,
 )
+from perai.rainfall.plausibility import vet
 from perai.records.errors import InputError, suggest
 from perai.records.gauge_record import GaugeRecord
 from perai.records.series import Floats
@@ -32,6 +33,7 @@ class DependableStudy:
     """In per cent."""
     rows: list[DependableRain]
     left_out: dict[int, str]
+    warnings: tuple[str, ...] = ()
 
 
 def analyse_dependable(
@@ -54,7 +56,7 @@ def analyse_dependable(
             np.array(exceedances) / 100,
             partial(_from_fit, fitting) if is_fitted else from_ranks,
         )
-    return DependableStudy(record, period, exceedances, rows, left_out)
+    return DependableStudy(record, period, exceedances, rows, left_out, tuple(vet(kept, "rain")))
 
 
 def _from_fit(fitting: Fitting, totals: Floats, probabilities: Floats) -> tuple[Floats, str]:

@@ -67,7 +67,12 @@ def dependable_summary(study: DependableStudy) -> dict[str, Any]:
         }
         for row in study.rows
     ]
-    return {"dependable": rows, "unit": study.record.unit, "left_out": study.left_out}
+    return {
+        "dependable": rows,
+        "unit": study.record.unit,
+        "left_out": study.left_out,
+        "warnings": list(study.warnings),
+    }
 
 
 def write_quantiles(study: FrequencyStudy, path: Path) -> None:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from perai.rainfall.maxima import annual_extremes, peaks_over
+from perai.rainfall.plausibility import vet
 from perai.records.errors import InputError
-from perai.records.gauge_record import GaugeRecord, Stamps
+from perai.records.gauge_record import GaugeRecord, Quantity, Stamps
 from perai.records.series import Floats, Integers
 
 _DAY = 86400.0
@@ -87,6 +88,12 @@ def without_years(record: GaugeRecord, sampling: Sampling) -> tuple[GaugeRecord,
     reasons = _reasons(np.unique(years).tolist(), sampling)
     values = np.where(np.isin(years, list(reasons)), np.nan, record.values)
     return replace(record, values=values), reasons
+
+
+def vet_years_in_use(record: GaugeRecord, sampling: Sampling, quantity: Quantity) -> list[str]:
+    """A false value does no harm in a year that is left out."""
+    sampling = replace(sampling, year_start=1) if _is_annual(record) else sampling
+    return vet(without_years(record, sampling)[0], quantity)
 
 
 def _peaks(record: GaugeRecord, sampling: Sampling, threshold: float) -> Sample:

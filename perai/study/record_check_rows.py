@@ -11,8 +11,6 @@ from perai.records.series import Floats, Integers
 from perai.study.record_check_types import Finding, Severity, Timeline
 
 MOST_LISTED = 10  # findings of one kind for one gauge; the rest are summed up in one more
-_GREATEST_FLOW = 500_000.0  # m³/s, beyond the Amazon in flood
-_LEVEL_RANGE = (-500.0, 7000.0)  # m, from below the Dead Sea to above the highest lakes
 _LIKELY_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0, -99999.0)
 _CORRECT = "Correct it from the source, or mark it missing."
 
@@ -128,21 +126,13 @@ def _single_values(
     impossible: tuple[str, Severity, str] = ("impossible", "fault", f"Check the unit. {remedy}")
     if quantity == "rain":
         yield ("negative", "fault", remedy), usable < 0, "below zero"
-        limit = screening.greatest_rain(hours or 8766)
-        yield impossible, usable > limit, f"above the world's greatest rain, about {limit:,.0f} mm"
-    elif quantity == "flow":
-        # Where flow reverses often, the gauge is tidal.
-        if (usable < 0).sum() < 0.1 * np.isfinite(usable).sum() or np.ptp(usable[usable < 0]) == 0:
-            yield (
-                ("negative", "suspect", f"Does flow reverse here? {remedy}"),
-                usable < 0,
-                "below zero",
-            )
-        if unit != "mm":
-            yield impossible, np.abs(usable) > _GREATEST_FLOW, "beyond the flow of any river"
-    else:
-        outside = (usable < _LEVEL_RANGE[0]) | (usable > _LEVEL_RANGE[1])
-        yield impossible, outside, "beyond the level of any water"
+    # Where flow reverses often, the gauge is tidal.
+    elif quantity == "flow" and (
+        (usable < 0).sum() < 0.1 * np.isfinite(usable).sum() or np.ptp(usable[usable < 0]) == 0
+    ):
+        yield ("negative", "suspect", f"Does flow reverse here? {remedy}"), usable < 0, "below zero"
+    if (quantity, unit) != ("flow", "mm"):
+        yield impossible, *screening.impossible(usable, quantity, hours)
     far = screening.beyond_tail(usable, quantity, hours)
     rest = usable[~far & np.isfinite(usable)]
     if far.any():

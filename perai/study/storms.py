@@ -21,6 +21,10 @@ class StormStudy:
     warnings: list[str]
 
     @property
+    def notes(self) -> list[str]:
+        return list(dict.fromkeys(storm.note for storm in self.storms.values() if storm.note))
+
+    @property
     def edges(self) -> Floats:
         """Seconds that bound every storm's intervals, from the first rain to the last."""
         times = np.unique(np.concatenate([storm.rain.times for storm in self.storms.values()]))

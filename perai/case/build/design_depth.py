@@ -10,9 +10,12 @@ from perai.case.curve_sources import read_duration_maxima
 from perai.case.schema.storm import IdfTable, StormTable
 from perai.case.schema.values import ColumnTable
 from perai.frequency import Fit, compare_fits, fit
+from perai.frequency.choosing import poor_fit_warnings
 from perai.rainfall.idf import DepthCurve, MalaysianCurve, fit_curves
 from perai.rainfall.maxima import annual_extremes, peaks_over
+from perai.rainfall.plausibility import explained_by, vet
 from perai.records.errors import Fault, InputError
+from perai.records.gauge_record import GaugeRecord
 from perai.records.gauges import read_record
 from perai.records.series import Floats
 
@@ -28,6 +31,8 @@ class DesignDepth:
     method: str
     fit: Fit | None = None
     events_per_year: float = 1.0
+    window: float | None = None
+    """The seconds over which a raw record was summed; None for maxima that were given."""
 
 
 def design_depth(context: Context, table: StormTable, source: ColumnTable) -> DesignDepth:
@@ -36,24 +41,19 @@ def design_depth(context: Context, table: StormTable, source: ColumnTable) -> De
         key: getattr(table, key)
         for key in table.given("positions", "transform", "nil", "small_sample")
     }
+    window, suspects = None, []
     if source.file is None:
         values = np.array(source.values)
     else:
-        values, more = _sample(context, table, source)
+        record = read_record(context.path(source.file), source.read_options())
+        suspects = vet(record, "rain")
+        if record.times is not None and record.step != "year":
+            window = DAY if table.pattern == "mononobe" else table.duration or DAY
+        values, more = _sample(context, table, record, window)
         options |= more
-    try:
-        if table.method == "best":
-            fitted = compare_fits(values, table.return_period, **options).recommended
-        else:
-            fitted = fit(
-                values,
-                table.method or ("gpd" if table.threshold else "iwai"),
-                table.estimator,
-                **options,
-            )
-    except InputError as error:
-        raise InputError(f"{source.file}: {error}" if source.file else str(error)) from None
-    for warning in fitted.warnings:
+    with explained_by(suspects):
+        fitted = _fit(table, source, values, options)
+    for warning in (*suspects, *fitted.warnings, *poor_fit_warnings(fitted)):
         context.warn(warning)
     depth = float(fitted.quantile(table.return_period))
     if not 0 < depth < 1e5:
@@ -61,22 +61,31 @@ def design_depth(context: Context, table: StormTable, source: ColumnTable) -> De
     years = len(values) / options.get("events_per_year", 1)
     if table.return_period > 4 * years:
         context.warn(f"{years:.0f} years say little about the {table.return_period:g}-year depth.")
-    return DesignDepth(depth, table.return_period, fitted.label, fitted, len(values) / years)
+    rate = len(values) / years
+    return DesignDepth(depth, table.return_period, fitted.label, fitted, rate, window)
+
+
+def _fit(table: StormTable, source: ColumnTable, values: Floats, options: dict[str, Any]) -> Fit:
+    assert table.return_period is not None
+    try:
+        if table.method == "best":
+            return compare_fits(values, table.return_period, **options).recommended
+        method = table.method or ("gpd" if table.threshold else "iwai")
+        return fit(values, method, table.estimator, **options)
+    except InputError as error:
+        raise InputError(f"{source.file}: {error}" if source.file else str(error)) from None
 
 
 def _sample(
-    context: Context, table: StormTable, source: ColumnTable
+    context: Context, table: StormTable, record: GaugeRecord, window: float | None
 ) -> tuple[Floats, dict[str, float]]:
-    record = read_record(context.path(source.file or ""), source.read_options())
-    window = DAY if table.pattern == "mononobe" else table.duration or DAY
-    is_annual = record.times is None or record.step == "year"
     if table.threshold is not None:
         peaks = peaks_over(record, table.threshold, window)
         return peaks.values, {
             "threshold": table.threshold,
             "events_per_year": peaks.events_per_year,
         }
-    if is_annual and table.nil is None:
+    if window is None and table.nil is None:
         remedy = "Correct it, leave it blank if the year is missing, or give the storm a nil."
         zeros = [
             Fault(f"0 mm is no annual maximum. {remedy}", record.file, int(line))
@@ -87,7 +96,7 @@ def _sample(
     completeness = 0.9 if table.completeness is None else table.completeness
     extremes = annual_extremes(
         record,
-        None if is_annual else window,
+        window,
         year_start=table.year_start or 1,
         completeness=completeness,
     )

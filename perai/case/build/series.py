@@ -7,8 +7,9 @@ import numpy as np
 
 from perai.case.build.context import Context
 from perai.case.schema.values import Amount, RainTable, SeriesTable
+from perai.records.depths import hardly_falls
 from perai.records.errors import InputError
-from perai.records.readers import rain_from_values, read_rain, read_series
+from perai.records.readers import RISING_RAIN, rain_from_values, read_rain, read_series
 from perai.records.series import Floats, Rain, Series
 from perai.records.units import conversion_factor, parse_quantity
 
@@ -89,7 +90,7 @@ def build_rain(context: Context, table: RainTable, duration: float | None = None
             duration or context.duration,
             column=table.column,
             given_unit=table.unit,
-            kind=kind,
+            kind=table.kind,
             stamp=stamp,
             delay=table.delay,
             day_first=table.day_first,
@@ -98,6 +99,8 @@ def build_rain(context: Context, table: RainTable, duration: float | None = None
         )
     elif table.pairs is not None:
         values = _amounts([value for _, value in table.pairs], table.unit, unit)
+        if table.kind is None and hardly_falls(values):
+            raise InputError(RISING_RAIN)
         rain = rain_from_values(pair_times(context, table.pairs), values, kind, stamp)
         rain = Rain(rain.times + table.delay, rain.totals)
     else:

@@ -28,6 +28,8 @@ class Storm:
     design: DesignDepth | None = None
     factor: float = 1.0
     weights: list[float] = field(default_factory=list)
+    note: str = ""
+    """What was assumed, which is no cause for a warning."""
 
 
 def dry_weather(duration: float) -> Rain:
@@ -51,6 +53,7 @@ def build_storms(
 
 def _storm(context: Context, table: StormTable, tides: dict[str, Signal]) -> Storm:
     rain, design, weights = dry_weather(context.duration), None, np.empty(0)
+    note = ""
     if table.given("rain", "gauges"):
         with context.at("rain" if table.rain else "gauges"):
             if table.rain is not None:
@@ -60,6 +63,8 @@ def _storm(context: Context, table: StormTable, tides: dict[str, Signal]) -> Sto
             _check_coverage(context, rain)
     else:
         rain, design = _design_storm(context, table)
+        if design is not None and table.annual_maxima is not None:
+            note = _span_of_maxima(context, table, design, float(rain.times[-1]))
         start = context.seconds(table.start or 0.0)
         if table.timing is not None:
             with context.at("timing"):
@@ -71,7 +76,23 @@ def _storm(context: Context, table: StormTable, tides: dict[str, Signal]) -> Sto
         context.warn(
             f"only {within.depth:.1f} of the storm's {rain.depth:.1f} mm falls within the run."
         )
-    return Storm(within, design, table.factor, weights.tolist())
+    return Storm(within, design, table.factor, weights.tolist(), note)
+
+
+def _span_of_maxima(context: Context, table: StormTable, design: DesignDepth, length: float) -> str:
+    """A list of maxima does not say how long each took to fall, so the assumption is stated."""
+    hours = f"{length / 3600:g} h"
+    if table.pattern == "mononobe":
+        return "" if design.window else "The annual maxima are taken to be daily depths."
+    if design.window is None:
+        note = f"The annual maxima are taken to be depths in {hours}, the storm's duration."
+        return note + ' If they are daily, use the pattern "mononobe".' * (length < DAY)
+    if not np.isclose(design.window, length):
+        context.warn(
+            f"the record's {design.window / 3600:g} h maxima are made to fall in {hours}. "
+            'Give the storm a duration, or use pattern = "mononobe".'
+        )
+    return ""
 
 
 def _check_coverage(context: Context, rain: Rain) -> None:

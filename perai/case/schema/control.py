@@ -11,6 +11,7 @@ from perai.case.schema.values import (
     Flag,
     Interval,
     Labelled,
+    LongInterval,
     Moment,
     Number,
     Table,
@@ -75,7 +76,7 @@ class PolicyTable(Labelled):
     deadband: Amount = "0.1%"
     rules: Annotated[list[RuleTable], Field(max_length=500)] = Field(default_factory=list)
     schedule: str | Annotated[list[tuple[ScheduledTime, Amount]], Field(min_length=1)] | None = None
-    repeat: Annotated[Interval, Field(ge=60)] | None = None
+    repeat: Annotated[LongInterval, Field(ge=60)] | None = None
     high_water: str | None = None
 
     @model_validator(mode="after")

@@ -8,9 +8,9 @@ from perai.case.schema.storm import Share, StormTable
 from perai.case.schema.values import (
     Amount,
     Duration,
-    Interval,
     Labelled,
     Length,
+    LongInterval,
     Number,
     RainDepth,
     RainTable,
@@ -59,7 +59,7 @@ class NoneTable(Table):
 
 
 class LossTable(Table):
-    recovery: Interval | None = None
+    recovery: LongInterval | None = None
 
 
 class QuadraticLossTable(LossTable):
@@ -109,7 +109,7 @@ class ChannelTable(Table):
 
 class SubsurfaceTable(Table):
     share: Share
-    recession: Interval | None = None
+    recession: LongInterval | None = None
     unit_hydrograph: (
         Annotated[list[tuple[Duration, Number]], Field(min_length=1, max_length=1000)] | None
     ) = None

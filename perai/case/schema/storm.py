@@ -12,6 +12,7 @@ from perai.case.schema.values import (
     Flag,
     Interval,
     Labelled,
+    LongInterval,
     Moment,
     Number,
     Offset,
@@ -96,7 +97,7 @@ class StormTable(Labelled):
     completeness: Share | None = None
     pattern: str | list[tuple[Duration, Number]] | None = None
     recorded_pattern: RecordedPatternTable | None = None
-    duration: Interval | None = None
+    duration: LongInterval | None = None
     block: Interval | None = None
     peak_at: Share | None = None
     start: Moment | None = None

@@ -74,6 +74,8 @@ Area = Annotated[float, Field(ge=0), in_unit("m2", "ha")]
 Offset = Annotated[float, in_unit("s", "h")]
 Duration = Annotated[float, Field(ge=0), in_unit("s", "h")]
 Interval = Annotated[float, Field(gt=0), in_unit("s", "min")]
+# An interval that is usually hours long, so that a bare 48 is answered with "48 h".
+LongInterval = Annotated[float, Field(gt=0), in_unit("s", "h")]
 ClockTime = Annotated[datetime, BeforeValidator(_clock_time)]
 Moment = Annotated[float | datetime, BeforeValidator(_moment)]
 # A number or a string with a unit, which is converted once it is known what it measures.
