@@ -1,6 +1,8 @@
 """A reach's sections, from the case or from a survey file."""
 
+from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -35,8 +37,15 @@ def build_sections(context: Context, reach: ReachTable) -> tuple[Section, ...]:
             places = ", ".join(f"{chainage:g}" for chainage in overhangs[:5])
             more = f" and {len(overhangs) - 5} more" if len(overhangs) > 5 else ""
             context.warn(f"overhangs are taken as vertical at chainage {places}{more}.")
-        return tuple(sections)
+        return tuple(_roughened(section, reach.manning_factor) for section in sections)
     return ()
+
+
+def _roughened(section: Section, factor: float) -> Section:
+    if factor == 1:
+        return section
+    shape: Any = section.shape  # each kind has a `manning`: one number, or one for each stretch
+    return replace(section, shape=replace(shape, manning=shape.manning * factor))
 
 
 def _check_order(sections: list[Section]) -> None:

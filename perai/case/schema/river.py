@@ -87,6 +87,7 @@ class ReachTable(Labelled):
     from_node: str = Field(alias="from")
     to_node: str = Field(alias="to")
     manning: Manning | None = None
+    manning_factor: Annotated[Number, Field(ge=0.01, le=100)] = 1.0
     cell_size: Size | Literal["sections"] | None = None
     sections: str | list[AnySection]
     contraction: LossCoefficient = 0.0
