@@ -1,13 +1,94 @@
 """The report of a comparison."""
 
-import json
 from pathlib import Path
 
-from perai.report.compare_wording import headlines
-from perai.report.page import Headline, Page, Section
+from perai.report import compare_figures as figures
+from perai.report import compare_tables as tables
+from perai.report.compare_data import CompareData
+from perai.report.compare_heat_map import heat_map
+from perai.report.compare_wording import headlines, value_text
+from perai.report.page import Block, Headline, Notice, Page, Section
+from perai.report.style import house_style
+from perai.report.wording import counted, listed
+from perai.study.compare_criteria import PEAK_LEVEL
+
+_MOST_WARNINGS = 20
 
 
+@house_style()
 def write_compare_report(folder: Path) -> None:
-    summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
-    sections = [Section("Findings", [Headline(headlines(summary))])]
-    Page("Comparison", summary["title"], "", sections).write(folder / "report.html")
+    """Write report.html, which opens offline, from the other files of a comparison's folder."""
+    data = CompareData(folder)
+    summary = data.summary
+    footer = {"Version": f"perai {summary['perai_version']}", "Inputs hash": summary["inputs_hash"]}
+    title, description = summary["title"] or "Untitled case", summary.get("description", "")
+    Page("Comparison", title, description, _sections(data), footer).write(folder / "report.html")
+
+
+def _sections(data: CompareData) -> list[Section]:
+    findings: list[Block | None] = [
+        Headline(headlines(data.summary)),
+        tables.best_table(data),
+        tables.policy_table(data, "mean"),
+        tables.policy_table(data, "worst"),
+        _varied(data),
+        _warnings(data),
+    ]
+    worst = [name + PEAK_LEVEL for name in data.stations] or filter(None, [data.lead])
+    period = figures.storm_figure(data, "return_period", "Return period of the rain (years)")
+    return [
+        Section("Findings", findings),
+        Section(
+            "Worst scenarios",
+            [tables.worst_table(data, name) for name in worst if data.scenario_axes],
+        ),
+        Section("Return period", [period]),
+        Section("Hydrographs", [figures.hydrograph_figure(data)]),
+        Section("Heat map", [heat_map(data)]),
+        Section("Critical duration", _durations(data)),
+        Section("Flood frequency", _frequency(data)),
+        Section("Failed members", [tables.failure_table(data)]),
+        Section("Members", [tables.member_table(data)]),
+    ]
+
+
+def _varied(data: CompareData) -> Notice | None:
+    lines = []
+    for axis in data.summary["axes"]:
+        word = data.label if axis["name"] == data.policy_axis else value_text
+        lines.append(f"{data.heading(axis['name'])}: {listed(list(map(word, axis['values'])), 8)}")
+    title = f"{counted(len(data.table), 'member')}: every combination of"
+    return Notice(title, {"": lines}) if lines else None
+
+
+def _warnings(data: CompareData) -> Notice | None:
+    warnings = data.summary["warnings"]
+    lines = [str(each) for each in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > len(lines):
+        lines.append(f"summary.json has {len(warnings) - len(lines):,} more.")
+    if len(data.failed):
+        total = counted(len(data.table), "member")
+        lines.insert(0, f"{len(data.failed):,} of {total} failed; see “Failed members” below.")
+    return Notice("Warnings", {"": lines}, warning=True) if lines else None
+
+
+def _durations(data: CompareData) -> list[Block | None]:
+    if not data.summary["critical_durations"]:
+        return []
+    figure = figures.storm_figure(data, "duration", "Storm duration (h)")
+    return [figure, *(tables.duration_table(data, name) for name in data.stations)]
+
+
+def _frequency(data: CompareData) -> list[Block | None]:
+    frequency = data.summary["flood_frequency"]
+    if not frequency or not data.stations:
+        return []
+    figure = figures.frequency_figure(data)
+    if figure is None:
+        return ["No curve can be drawn, because each has a member that failed."]
+    method = (
+        "A T-year rain does not give the T-year level, because it may meet any tide. These levels"
+        f" combine the return periods run with {counted(frequency['tide_times'], 'time')} of the"
+        f" tide. {frequency['assumption']}"
+    )
+    return [method, figure, *(tables.frequency_table(data, name) for name in data.stations)]

@@ -129,7 +129,7 @@ def _verdict(summary: Summary, indicator: str) -> str:
         value = min(each[by] for each in ranking["policies"] if each[f"{by}_rank"] == 1)
         subject = f"{_names(summary, best)} {'is' if len(best) == 1 else 'tie for'} best"
         return (
-            f"{'and' if subject_known else subject}{when} ({amount(indicator, value)}, which is"
+            f"{'and' if subject_known else subject}{when} ({amount(indicator, value)},"
             f" {amount(indicator, verdict['margin'])} less than"
             f" {_names(summary, [verdict['next']])})"
         )

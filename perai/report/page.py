@@ -1,6 +1,7 @@
 """The parts from which every report is put together, and the page that holds them."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -8,9 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from perai.report.wording import fixed, significant
 from perai.study.folders import replace_own
+
+_DATE = re.compile(r"\b\d{4}-\d\d-\d\d(?: \d\d:\d\d(?::\d\d)?)?")
 
 
 @dataclass(frozen=True)
@@ -152,7 +156,13 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.filters["kind"] = _kind
+    templates.filters["whole_dates"] = _whole_dates
     return templates
+
+
+def _whole_dates(text: str) -> Markup:
+    """Escaped text, marked so that a browser does not break a date at its hyphens."""
+    return Markup(_DATE.sub(r"<time>\g<0></time>", str(escape(text))))
 
 
 def _kind(block: Any) -> str:
