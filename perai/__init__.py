@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from perai.version import __version__
 
 if TYPE_CHECKING:
-    from perai.api import check, run
+    from perai.api import calibrate, check, compare, optimize, run
     from perai.case.loading import Case, load_case
     from perai.records.errors import ComputationError, InputError, PeraiError
     from perai.study.results import Results, open_results
@@ -20,15 +20,18 @@ __all__ = [
     "Results",
     "Simulation",
     "__version__",
+    "calibrate",
     "check",
+    "compare",
     "load_case",
     "open_results",
+    "optimize",
     "run",
 ]
 
 # Imported on first use, so that `perai --help` does not wait for numba and pandas.
 _HOMES = {
-    "perai.api": ("check", "run"),
+    "perai.api": ("calibrate", "check", "compare", "optimize", "run"),
     "perai.case.loading": ("Case", "load_case"),
     "perai.records.errors": ("ComputationError", "InputError", "PeraiError"),
     "perai.study.stepping": ("Simulation",),

@@ -2,16 +2,22 @@
 
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from perai.case.loading import Case, load_case
 from perai.case.preparation import Prepared, prepare
 from perai.records.errors import ComputationError, Fault, InputError
-from perai.study.folders import SUMMARY, discard, publish, staging
+from perai.study.folders import SUMMARY, discard, publish, refuse_foreign, staging
 from perai.study.results import Results, open_results
 from perai.study.running import DATASET, OPERATIONS, RESTART, SERIES, run_into
 from perai.study.starting import start_simulation
+
+if TYPE_CHECKING:
+    from perai.study.calibration import Calibration
+    from perai.study.compare import Comparison
+    from perai.study.optimize_results import Optimization
 
 REPORT = "report.html"
 INCOMPLETE = "incomplete"
@@ -71,3 +77,109 @@ def run(
         publish(stage, folder)
     discard(folder / INCOMPLETE)
     return open_results(folder)
+
+
+def calibrate(
+    case: Case | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    report: bool = True,
+    workers: int | None = None,
+    progress: Callable[[int, float], None] | None = None,
+) -> "Calibration":
+    """Fit the case's [calibrate] parameters to its observations. Files are written only to `out`.
+
+    `progress` is called now and then with the number of runs so far and the least misfit.
+    """
+    from perai.study.calibration import fit, pose
+    from perai.study.calibration_files import CALIBRATED, FIT, refuse_own_base, write_calibration
+
+    problem = pose(as_case(case))
+    if out is None:
+        return fit(problem, workers, progress)
+    folder = Path(out)
+    refuse_own_base(problem.case, folder)
+    with staging(folder, [CALIBRATED, FIT, SUMMARY, *[REPORT] * report]) as stage:
+        calibration = fit(problem, workers, progress)
+        write_calibration(calibration, stage, folder)
+        if report:
+            from perai.report.calibration_page import calibration_page
+
+            calibration_page(calibration).write(stage / REPORT)
+        publish(stage, folder)
+    return calibration
+
+
+def compare(
+    case: Case | str | os.PathLike[str],
+    vary: Mapping[str, Iterable[Any] | str] | None = None,
+    *,
+    workers: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    report: bool = True,
+    progress: Callable[[float], None] | None = None,
+) -> "Comparison":
+    """Run every combination of the case's axes and those in `vary`, which maps keys to values.
+
+    With `out` the files go into that folder, and a study that was stopped there carries on.
+    Raises ComputationError only if every member fails.
+    """
+    from perai.study import compare as study
+    from perai.study.compare_plan import plan_comparison
+    from perai.study.compare_runners import check_workers
+
+    check_workers(workers, scheduler)
+    plan = plan_comparison(as_case(case), vary or {})
+    folder = None if out is None else Path(out)
+    names = [study.TABLE, study.HYDROGRAPHS, SUMMARY, *[REPORT] * report]
+    if folder is not None:
+        refuse_foreign(folder, names)
+    comparison = study.run_comparison(plan, folder, workers, scheduler, progress)
+    if folder is not None:
+        with staging(folder, names) as stage:
+            study.write_comparison(comparison, stage)
+            if report:
+                from perai.report.compare_page import write_compare_report
+
+                write_compare_report(stage)
+            publish(stage, folder)
+        study.discard_journals(folder)
+    if comparison.summary["failed"] == len(plan.grid):
+        listed = "" if folder is None else f" {folder / study.TABLE} gives each cause."
+        first = comparison.summary["failures"][0]["failure"]
+        raise ComputationError(f"every member failed. The first: {first}{listed}")
+    return comparison
+
+
+def optimize(
+    case: Case | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    report: bool = True,
+    workers: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> "Optimization":
+    """Search for a better policy, as the case's [optimize] says. Files are written only to `out`.
+
+    Finding none within the constraints raises nothing: `summary["found"]` is then False.
+    """
+    from perai.study.compare_runners import check_workers
+    from perai.study.optimize import run_search
+    from perai.study.optimize_plan import plan_search
+    from perai.study.optimize_results import file_names, results_of, write_results
+
+    check_workers(workers, None)
+    plan = plan_search(as_case(case))
+    if out is None:
+        return results_of(run_search(plan, workers, progress))
+    names = [*file_names(len(plan.goals.objectives)), SUMMARY, *[REPORT] * report]
+    with staging(Path(out), names) as stage:
+        search = run_search(plan, workers, progress)
+        write_results(search, results := results_of(search), stage)
+        if report:
+            from perai.report.optimize_page import optimize_page
+
+            optimize_page(search, results).write(stage / REPORT)
+        publish(stage, Path(out))
+    return results
