@@ -62,8 +62,6 @@ class CompareData:
 
     def cell(self, axis: str, value: Any) -> Cell:
         """Values with units, such as "6 h" and "3 days", sort in the order that the study gave."""
-        if axis == self.policy_axis:
-            return Cell(self.label(value))
         if isinstance(value, int | float) and not isinstance(value, bool):
             return Cell(value_text(value), value)
         text = value_text(value)
@@ -82,7 +80,4 @@ def _members(path: Path, axes: list[dict[str, Any]]) -> pd.DataFrame:
     table = pd.read_csv(
         path, dtype=dict.fromkeys(texts, str), keep_default_na=False, na_values=[""]
     )
-    for name in texts:
-        # An apostrophe keeps a spreadsheet from reading text as a formula.
-        table[name] = table[name].fillna("").str.replace(r"^'(?=[-=+@\s])", "", regex=True)
-    return table
+    return table.fillna(dict.fromkeys(texts, ""))

@@ -27,7 +27,7 @@ def _chart(data: CompareData, x_label: str, y_label: str) -> Chart:
 
 def _figure(data: CompareData, caption: str, panels: list[Panel]) -> Figure | None:
     if data.station_count > len(data.stations):
-        caption += f" Of {data.station_count} stations, the {len(data.stations)} most at risk show."
+        caption += f" The {len(data.stations)} stations most at risk are drawn."
     return Figure("", caption, panels, grid=len(data.stations) > 1) if panels else None
 
 
@@ -43,7 +43,7 @@ def _policy_line(data: CompareData, chart: Chart, policy: str, x: Any, y: Any) -
     """A policy looks the same in every chart. Only the best few have colours of their own."""
     place = data.policies.index(policy) if policy in data.policies else 0
     if place < len(SERIES):
-        chart.line(x, y, data.label(policy), *SERIES[place], zorder=3 - place / 10)
+        chart.line(x, y, policy, *SERIES[place], zorder=3 - place / 10)
     else:
         chart.line(x, y, "Other policies", _OTHERS, SOLID, linewidth=0.8, zorder=1.9)
 

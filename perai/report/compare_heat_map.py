@@ -1,5 +1,7 @@
 """Every policy in every scenario, at a glance."""
 
+import re
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -27,7 +29,8 @@ _LETTERS_PER_INCH = 13
 
 def _cut(text: str, inches: float) -> str:
     """The middle goes, since names that are alike tend to differ at an end."""
-    text, room = " ".join(text.split()), int(inches * _LETTERS_PER_INCH)
+    text = re.sub(r"\.(csv|tsv|txt|xlsx?)$", "", " ".join(text.split()))
+    room = int(inches * _LETTERS_PER_INCH)
     return text if len(text) <= room else f"{text[: room // 2]}…{text[-((room - 1) // 2) :]}"
 
 
@@ -97,7 +100,7 @@ def _panel(data: CompareData, columns: _Columns, values: Floats, colours: str, t
     axes.grid(False)
     axes.spines[:].set_visible(False)
     axes.tick_params(labelbottom=True)
-    names = [_cut(data.label(name), _LEFT - 0.1) for name in data.policies[: len(cells)]]
+    names = [_cut(name, _LEFT - 0.1) for name in data.policies[: len(cells)]]
     axes.set_yticks(range(len(cells)), names)
     room = wide / len(columns.ticks)
     labels = ["\n".join(_cut(value_text(v), room) for v in at.values()) for at in columns.labels]

@@ -28,10 +28,12 @@ def write_compare_report(folder: Path) -> None:
 def _sections(data: CompareData) -> list[Section]:
     findings: list[Block | None] = [
         Headline(headlines(data.summary)),
+        _policies(data),
         tables.best_table(data),
         tables.policy_table(data, "mean"),
         tables.policy_table(data, "worst"),
         _varied(data),
+        _sources(data),
         _warnings(data),
     ]
     worst = [name + PEAK_LEVEL for name in data.stations] or filter(None, [data.lead])
@@ -52,11 +54,24 @@ def _sections(data: CompareData) -> list[Section]:
     ]
 
 
+def _policies(data: CompareData) -> Notice | None:
+    """A policy's label tends to be a sentence, so it is given once and its name is used."""
+    labels = data.summary.get("policy_labels", {})
+    lines = [f"{name}: {labels[name]}" for name in data.policies if name in labels]
+    return Notice("The policies", {"": lines}) if lines else None
+
+
+def _sources(data: CompareData) -> Notice | None:
+    sources = data.summary.get("sources", {})
+    groups = {kind.capitalize(): items for kind, items in sources.items() if items}
+    return Notice("Where the inputs come from", groups) if groups else None
+
+
 def _varied(data: CompareData) -> Notice | None:
-    lines = []
-    for axis in data.summary["axes"]:
-        word = data.label if axis["name"] == data.policy_axis else value_text
-        lines.append(f"{data.heading(axis['name'])}: {listed(list(map(word, axis['values'])), 8)}")
+    lines = [
+        f"{data.heading(axis['name'])}: {listed(list(map(value_text, axis['values'])), 8)}"
+        for axis in data.summary["axes"]
+    ]
     title = f"{counted(len(data.table), 'member')}: every combination of"
     return Notice(title, {"": lines}) if lines else None
 

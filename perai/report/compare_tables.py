@@ -7,17 +7,19 @@ import numpy as np
 from perai.report.compare_data import CompareData
 from perai.report.compare_wording import (
     amount,
+    assorted,
     figure_of,
     indicator_title,
     telling_indicators,
     unit,
+    value_text,
 )
 from perai.report.page import Cell, Table, number, table
 from perai.report.wording import ABSENT, brief, counted, duration, listed
 from perai.study.compare_criteria import PEAK_LEVEL, results_of, values_at
 
 MOST_MEMBERS, MOST_FAILURES, MOST_COLUMNS, MOST_ROWS = 500, 100, 12, 60
-_LONGEST_CAUSE = 400
+_MOST_ACROSS, _LONGEST_CAUSE = 6, 400
 
 Rows = list[list[Cell | str]]
 
@@ -31,15 +33,11 @@ def _heading(data: CompareData, indicator: str) -> str:
 
 
 def _columns(data: CompareData) -> list[str]:
-    """The indicators that vary most tellingly: one of each kind before a second of any."""
+    """The indicators that a table has room for."""
     names = telling_indicators(data.summary) or [
         name for name in data.rankings if not name.endswith(".freeboard_m")
     ]
-    names = list(dict.fromkeys([*filter(None, [data.lead]), *names]))
-    kinds = [name.rpartition(".")[2] for name in names]
-    turns = {name: kinds[:i].count(kinds[i]) for i, name in enumerate(names)}
-    chosen = sorted(names, key=turns.__getitem__)[:MOST_COLUMNS]
-    return [name for name in names if name in chosen]
+    return assorted(list(dict.fromkeys([*filter(None, [data.lead]), *names])), MOST_COLUMNS)
 
 
 def _axis_cells(data: CompareData, where: dict[str, Any]) -> list[Cell]:
@@ -53,7 +51,7 @@ def best_table(data: CompareData) -> Table | None:
         rows.append([indicator_title(data.summary, indicator)])
         for by in ("by_mean", "by_worst"):
             verdict = data.rankings[indicator][by]
-            best, margin = [data.label(name) for name in verdict["best"]], verdict["margin"]
+            best, margin = [value_text(name) for name in verdict["best"]], verdict["margin"]
             if margin is None:
                 rows[-1] += ["All tie", Cell(ABSENT)]
             else:
@@ -75,23 +73,33 @@ def policy_table(data: CompareData, by: str) -> Table | None:
     """`by` is "mean" or "worst". Scenarios must be several for the two to differ."""
     if len(data.policies) < 2 or (by == "mean" and len(data.table) == len(data.policies)):
         return None
-    columns = _columns(data)
-    entries = [{str(e["policy"]): e for e in data.rankings[name]["policies"]} for name in columns]
-    rows: Rows = []
-    for policy, first in entries[0].items():
-        rows.append([data.label(policy)])
-        for name, by_policy in zip(columns, entries, strict=True):
-            entry, margin = by_policy[policy], data.rankings[name][f"by_{by}"]["margin"]
-            cell, is_best = _value(name, entry[by]), entry[f"{by}_rank"] == 1 and margin
-            rows[-1].append(Cell(f"✓ {cell.text}", cell.order) if is_best else cell)
-        rows[-1].append(number(first["failed"], 0, alert=True) if first["failed"] else "")
-    scenarios = counted(data.rankings[columns[0]]["scenarios"], "scenario")
-    return table(
-        f"{'Mean' if by == 'mean' else 'Worst'} of {scenarios}",
-        ["Policy", *(_heading(data, name) for name in columns), "Failed members"],
-        rows,
-        "✓ marks the best.",
+    names, policies = _columns(data), data.policies
+    cells = [_policy_cells(data.rankings[name], name, by, policies) for name in names]
+    scenarios = counted(data.rankings[names[0]]["scenarios"], "scenario")
+    title = f"{'Mean' if by == 'mean' else 'Worst'} of {scenarios}"
+    note = "✓ marks the best." + " A policy with a failed member has no rank." * bool(
+        len(data.failed)
     )
+    if len(policies) <= _MOST_ACROSS:
+        rows: Rows = [
+            [indicator_title(data.summary, name) + f" ({unit(name)})" * bool(unit(name)), *row]
+            for name, row in zip(names, cells, strict=True)
+        ]
+        return table(title, ["Indicator", *policies], rows, note)
+    rows = [list(row) for row in zip(policies, *cells, strict=True)]
+    return table(title, ["Policy", *(_heading(data, name) for name in names)], rows, note)
+
+
+def _policy_cells(ranking: dict[str, Any], name: str, by: str, policies: list[str]) -> list[Cell]:
+    cells = {}
+    for entry in ranking["policies"]:
+        cell = _value(name, entry[by])
+        if entry[by] is None:
+            cell = Cell("failed", alert=True)
+        elif entry[f"{by}_rank"] == 1 and ranking[f"by_{by}"]["margin"]:
+            cell = Cell(f"✓ {cell.text}", cell.order)
+        cells[value_text(entry["policy"])] = cell
+    return [cells[policy] for policy in policies]
 
 
 def worst_table(data: CompareData, indicator: str) -> Table | None:
@@ -103,7 +111,7 @@ def worst_table(data: CompareData, indicator: str) -> Table | None:
         freeboard = None if flood_level is None else flood_level - entry["worst"]
         rows.append(
             [
-                data.label(entry["policy"]) if data.policy_axis else "",
+                value_text(entry["policy"]) if data.policy_axis else "",
                 _value(indicator, entry["worst"]),
                 number(freeboard, 3, alert=freeboard is not None and freeboard < 0),
                 *_axis_cells(data, entry["worst_scenario"]),

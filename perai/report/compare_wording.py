@@ -8,7 +8,7 @@ from perai.study.compare_criteria import PEAK_LEVEL
 
 Summary = Mapping[str, Any]
 
-MOST_RANKED = 8
+MOST_RANKED = 6
 # What each indicator is called, and its unit.
 _KINDS = {
     "peak_level_m": ("Peak level at {}", "m"),
@@ -49,10 +49,11 @@ def amount(indicator: str, value: float) -> str:
 
 def axis_title(summary: Summary, axis: str) -> str:
     """'structures.barrage.policy' reads 'barrage policy'."""
-    if axis in summary.get("labels", {}):
-        return label(summary, axis)
+    if axis == summary.get("random_tide_axis"):
+        return "tide shift (h)"
     parts = axis.split(".")
-    words = parts[1:] if len(parts) > 2 or axis == "storm.return_period" else parts
+    is_plain = axis == "storm.return_period" or (len(parts) > 2 and parts[0] != "storm")
+    words = parts[1:] if is_plain else parts
     return " ".join(words).replace("_", " ")
 
 
@@ -62,7 +63,7 @@ def value_text(value: Any) -> str:
 
 def scenario_text(summary: Summary, where: Mapping[str, Any]) -> str:
     return ", ".join(
-        label(summary, value)
+        value_text(value)
         if axis == summary["policy_axis"]
         else f"{axis_title(summary, axis)} {value_text(value)}"
         for axis, value in where.items()
@@ -79,6 +80,14 @@ def telling_indicators(summary: Summary) -> list[str]:
     ]
 
 
+def assorted(indicators: list[str], most: int) -> list[str]:
+    """One of each kind before a second of any, so that stations do not crowd out the gates."""
+    kinds = [name.rpartition(".")[2] for name in indicators]
+    turns = {name: kinds[:i].count(kinds[i]) for i, name in enumerate(indicators)}
+    chosen = sorted(indicators, key=turns.__getitem__)[:most]
+    return [name for name in indicators if name in chosen]
+
+
 def headlines(summary: Summary) -> list[str]:
     """Which policy is best at what, and by how much."""
     rankings = summary["rankings"]
@@ -90,16 +99,12 @@ def headlines(summary: Summary) -> list[str]:
 
 
 def _names(summary: Summary, policies: list[Any]) -> str:
-    return listed([f"“{label(summary, policy)}”" for policy in policies], 3)
+    return listed([f"“{value_text(policy)}”" for policy in policies], 3)
 
 
 def _verdicts(summary: Summary) -> list[str]:
     rankings, telling = summary["rankings"], telling_indicators(summary)
-    # One of each kind comes before a second of any, so many stations do not crowd out the gates.
-    kinds = [name.rpartition(".")[2] for name in telling]
-    turns = {name: kinds[:i].count(kinds[i]) for i, name in enumerate(telling)}
-    chosen = sorted(telling, key=turns.__getitem__)[:MOST_RANKED]
-    sentences = [_verdict(summary, name) for name in telling if name in chosen]
+    sentences = [_verdict(summary, name) for name in assorted(telling, MOST_RANKED)]
     policies = min(
         (ranking["policies"] for ranking in rankings.values()),
         key=lambda entries: sum(entry["failed"] for entry in entries),
@@ -129,7 +134,7 @@ def _verdict(summary: Summary, indicator: str) -> str:
         value = min(each[by] for each in ranking["policies"] if each[f"{by}_rank"] == 1)
         subject = f"{_names(summary, best)} {'is' if len(best) == 1 else 'tie for'} best"
         return (
-            f"{'and' if subject_known else subject}{when} ({amount(indicator, value)},"
+            f"{'and' if subject_known else subject}{when} ({amount(indicator, value)};"
             f" {amount(indicator, verdict['margin'])} less than"
             f" {_names(summary, [verdict['next']])})"
         )

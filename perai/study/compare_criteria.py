@@ -76,6 +76,17 @@ def level_indicators(table: pd.DataFrame, axes: Sequence[str]) -> list[str]:
     return sorted((name for name in judged if name.endswith(PEAK_LEVEL)), key=concern)
 
 
+def indicators_by_concern(table: pd.DataFrame, axes: Sequence[str]) -> list[str]:
+    """The judged indicators by kind, and within a kind from the station most at risk."""
+    stations = {n.removesuffix(PEAK_LEVEL): i for i, n in enumerate(level_indicators(table, axes))}
+
+    def place(indicator: str) -> tuple[int, int]:
+        name, _, kind = indicator.rpartition(".")
+        return list(CRITERIA).index(kind), stations.get(name, len(stations))
+
+    return sorted(judged_indicators(table, axes), key=place)
+
+
 def groups(table: pd.DataFrame, axes: Sequence[str]) -> tuple[Indices, Indices]:
     """Number the combinations of `axes` as they appear: each row's, and the first row of each."""
     codes = np.zeros(len(table), dtype=np.int64)

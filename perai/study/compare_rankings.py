@@ -11,7 +11,7 @@ from perai.study.compare_criteria import (
     Criterion,
     criterion,
     groups,
-    judged_indicators,
+    indicators_by_concern,
     plain,
     results_of,
     spread,
@@ -32,7 +32,7 @@ def rankings(table: pd.DataFrame, axes: Sequence[str], policy_axis: str | None) 
     rows = spread(np.arange(len(table), dtype=float), policies, scenarios)
     members = table["member"].to_numpy()
     found = {}
-    for indicator in judged_indicators(table, axes):
+    for indicator in indicators_by_concern(table, axes):
         rule = criterion(indicator)
         costs = rule.sign * spread(results_of(table, indicator), policies, scenarios)
         missing = np.isnan(costs).sum(axis=1)

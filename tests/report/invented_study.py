@@ -56,6 +56,8 @@ def write_study(folder, axes, failed=(), title="An invented study", labels=None)
         "policy_axis": roles[0],
         "random_tide_axis": roles[1],
         "labels": labels or {},
+        "policy_labels": labels or {},
+        "sources": {"illustrative": ["Every result is invented."]},
         "stations": {
             "town": {"flood_level": 3.0, "target_band": None},
             "pool": {"flood_level": None, "target_band": [0.4, 0.9]},

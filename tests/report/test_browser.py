@@ -53,7 +53,7 @@ def run_report(folder):
 
 
 def comparison_report(folder):
-    labels = {"town": LABEL, "plan_1": LABEL, "plan_2": "A_name_without_spaces_" * 4}
+    labels = {"town": LABEL, "plan_1": LABEL, "pool": "A_name_without_spaces_" * 4}
     write_study(folder, invented_axes(8, tides=2), failed=[5], title=TITLE, labels=labels)
     write_compare_report(folder)
 
@@ -82,7 +82,7 @@ def test_it_opens_without_errors_or_requests(opened):
 def test_html_in_a_title_or_label_stays_text(opened):
     page = opened[0]
     assert page.title() == page.locator("h1").text_content() == TITLE
-    assert LABEL in page.locator("td").all_text_contents()
+    assert any(LABEL in text for text in page.locator("td").all_text_contents())
     assert page.evaluate("window.ran") is None
     assert page.locator("img, b").count() == 0
     assert page.locator("script").count() == 1

@@ -35,6 +35,7 @@ def test_a_large_study_has_every_section_in_a_small_page(tmp_path):
     ]
     assert "180 of 10,800 members failed" in page
     assert "The step became too short." in page
+    assert "Every result is invented." in page
     assert "500 of 10,620 members" in page
     assert len(page) < 800_000
 

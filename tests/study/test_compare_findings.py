@@ -40,8 +40,8 @@ def test_the_best_on_average_need_not_be_the_best_at_worst():
         worst = [(each["worst_member"], each["worst_scenario"]) for each in ranking["policies"]]
         assert worst == [(2, {"sea": 0.5}), (3, {"sea": 0.0}), (6, {"sea": 0.5})]
     assert headlines(summary) == [
-        "Peak level at town: “a” is best on average (2.000 m, 0.300 m less than “b”);"
-        " “b” is best in the worst case (2.500 m, 0.500 m less than “a”)."
+        "Peak level at town: “a” is best on average (2.000 m; 0.300 m less than “b”);"
+        " “b” is best in the worst case (2.500 m; 0.500 m less than “a”)."
     ]
 
 
