@@ -83,12 +83,12 @@ def inherited_name(case: Case, name: str) -> str:
 
 
 def path_shortener(case: Case, files: Iterable[NamedFile]) -> Callable[[str], str]:
-    """Puts messages in terms of names as written, so that they read the same on any machine."""
+    """Takes the folders out of messages, so that they read the same on any machine."""
     names = {f"{shown_path(case)}: ": ""} if shown_path(case) else {}
-    for _, name, path in files:
-        names[str(path)] = name
+    for _, _, path in files:
+        names[str(path)] = path.name
         if path.is_relative_to(Path.cwd()):
-            names[str(path.relative_to(Path.cwd()))] = name
+            names[str(path.relative_to(Path.cwd()))] = path.name
     if not names:
         return str
     pattern = re.compile("|".join(map(re.escape, sorted(names, key=len, reverse=True))))

@@ -88,7 +88,9 @@ def _explained(address: str) -> Iterator[None]:
     except PeraiError:
         raise
     except KilledWorker:
-        message = "one block of members has outlived several workers. See their logs and memory."
+        message = (
+            "one block of members was on several workers as they died. See their logs and memory."
+        )
         raise ComputationError(f"{message} {_RESUME}") from None
     except Exception as error:
         is_lost = isinstance(error, CancelledError | ConnectionError | TimeoutError)

@@ -1,4 +1,9 @@
-"""What a worker of a cluster does with a block of members."""
+"""What a worker of a cluster does with a block of members.
+
+The scheduler imports this too, so the solver is imported only where a block runs.
+"""
+
+from __future__ import annotations
 
 import shutil
 import tempfile
@@ -6,13 +11,14 @@ import threading
 import weakref
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from perai.case.named_files import PackedCase, UnpackedCase, path_shortener, unpack
 from perai.records.errors import InputError
-from perai.study.batch import Batch, Changes, Outcome
-from perai.study.compare_runners import reworded
 from perai.version import __version__
+
+if TYPE_CHECKING:
+    from perai.study.batch import Batch, Changes, Outcome
 
 
 def version_error(who: str, theirs: object, ours: str) -> InputError:
@@ -35,6 +41,8 @@ class Shipment:
         # A worker may have joined since the study began.
         if self._version != __version__:
             raise version_error("a worker", __version__, self._version)
+        from perai.study.batch import Batch
+
         with self._lock:
             if self._opened is None:
                 folder = tempfile.mkdtemp(prefix="perai-")
@@ -57,6 +65,8 @@ class Block:
 
 
 def run_block(shipment: Shipment, block: Block) -> list[tuple[int, Outcome]]:
+    from perai.study.compare_runners import reworded
+
     (case, files, relocate), batch = shipment.open()
     shorten = path_shortener(case, files)
     members = ((number, relocate(dict(changes))) for number, changes in block.members)

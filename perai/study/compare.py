@@ -57,7 +57,7 @@ def run_comparison(
         table = ledger.table()
         hydrographs = _hydrographs(plan, run, table)
     # Workers of a cluster have their own copies, which cannot change.
-    if scheduler is None and plan.inputs_hash() != inputs_hash:
+    if scheduler is None and _has_changed(plan, inputs_hash):
         if journal is not None:
             journal.path.unlink(missing_ok=True)
         raise InputError("a file of the case was changed while the study ran. Run it again.")
@@ -76,6 +76,13 @@ def run_comparison(
         **findings(table, plan.grid.names, plan.policy_axis, plan.random_tide_axis),
     }
     return Comparison(table, summary, hydrographs)
+
+
+def _has_changed(plan: Plan, inputs_hash: str) -> bool:
+    try:
+        return plan.inputs_hash() != inputs_hash
+    except OSError:
+        return True
 
 
 def _resume(journal: Journal, ledger: Ledger) -> None:

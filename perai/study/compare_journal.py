@@ -1,8 +1,8 @@
 """Members saved as they finish, so that a study which was stopped can carry on.
 
 A journal is lines of JSON: a heading, then `{"id", "names"}` for each list of indicators, and
-`[member, id, values, failure, warnings]` for each member. A line that does not read is passed
-over, which only means that its member runs again.
+`[member, id, values, warnings]` for each member. A line that does not read is passed over, which
+only means that its member runs again. So does one that failed, since the cause may have passed.
 """
 
 import json
@@ -48,9 +48,9 @@ class Journal:
                     if isinstance(entry, dict):
                         names[entry["id"]] = [str(name) for name in entry["names"]]
                         continue
-                    member, identity, values, failure, warnings = entry
+                    member, identity, values, warnings = entry
                     indicators = dict(zip(names[identity], map(float, values), strict=True))
-                    yield int(member), Outcome(indicators, tuple(map(str, warnings)), str(failure))
+                    yield int(member), Outcome(indicators, tuple(map(str, warnings)))
 
     def open(self) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -65,12 +65,14 @@ class Journal:
             self._write(self._heading)
 
     def add(self, member: int, outcome: Outcome) -> None:
+        if outcome.failure:
+            return
         names = tuple(outcome.indicators)
         if names not in self._ids:
             self._ids[names] = zlib.crc32(json.dumps(names).encode())
             self._write({"id": self._ids[names], "names": names})
         values = list(outcome.indicators.values())
-        self._write([member, self._ids[names], values, outcome.failure, outcome.warnings])
+        self._write([member, self._ids[names], values, outcome.warnings])
 
     def _write(self, entry: Any) -> None:
         assert self._stream is not None

@@ -110,15 +110,15 @@ def _trial_members(grid: Grid) -> Iterator[tuple[int, str]]:
 
 def _try_values(case: Case, grid: Grid) -> dict[str, Any]:
     faults: dict[Fault, Fault] = {}
-    first: Prepared | None = None
     facts: dict[str, Any] = {}
     for member, difference in _trial_members(grid):
+        changes = grid.changes(member)
         try:
-            prepared = prepare(_changed(case, grid.changes(member)))
+            prepared = prepare(_changed(case, changes))
             if RANDOM_TIDE in grid.names:
                 _check_free_of_tide(prepared)
-                if first is not None and difference.startswith(f"{RANDOM_TIDE} = "):
-                    _check_only_tide_moves(first, prepared)
+                unmoved = {key: each for key, each in changes.items() if key != "time.start"}
+                _check_only_tide_moves(prepare(case.with_values(unmoved)), prepared)
         except InputError as error:
             for fault in error.faults:
                 # A key that is at fault whatever its value is reported for the first alone.
@@ -128,7 +128,6 @@ def _try_values(case: Case, grid: Grid) -> dict[str, Any]:
             if len(faults) >= _MOST_FAULTS:
                 break
         else:
-            first = first or prepared
             facts = _facts(prepared, facts)
     if faults:
         raise InputError(*faults.values())
@@ -168,7 +167,7 @@ def _check_only_tide_moves(first: Prepared, later: Prepared) -> None:
         mean = prepared.mean_rain
         return 0 if mean is None else np.interp(times, mean.times, mean.totals)
 
-    if np.array_equal(levels(first), levels(later)):
+    if first.start != later.start and np.array_equal(levels(first), levels(later)):
         message = "no boundary level depends on the date. Give a node a tide, or a dated record."
         raise _tide_fault(first, message)
     if not np.allclose(rain(first), rain(later)):
