@@ -9,7 +9,7 @@ from perai.case.schema.values import Amount
 from perai.records.errors import InputError, suggest
 from perai.records.units import parse_quantity
 
-_WORDS = {"on": "100%", "open": "100%", "off": 0, "closed": 0}
+OPENING_WORDS = {"on": "100%", "open": "100%", "off": 0, "closed": 0}
 
 
 def substituted(written: Amount, parameters: Mapping[str, Amount]) -> Amount:
@@ -24,7 +24,7 @@ def resolve_opening(
     written: Amount, greatest: float | None, parameters: Mapping[str, Amount]
 ) -> float:
     """`greatest` is None for a policy that no structure follows."""
-    written = substituted(written, {**_WORDS, **parameters})
+    written = substituted(written, {**OPENING_WORDS, **parameters})
     if isinstance(written, str) and re.fullmatch(r"\s*[-+]?[\d.]+\s*%\s*", written):
         opening = parse_quantity(written.replace("%", ""), "m") / 100 * (greatest or 1.0)
     else:
