@@ -1,6 +1,5 @@
 """perai compare"""
 
-import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -96,11 +95,13 @@ def _progress() -> Iterator[Callable[[float], None]]:
         with progress_bar("Comparing") as advance:
             yield advance
         return
-    began, first_share, due = 0.0, math.nan, _LOG_INTERVAL
+    began, first_share, due, calls = 0.0, 0.0, _LOG_INTERVAL, 0
 
     def log(share: float) -> None:
-        nonlocal began, first_share, due
-        if math.isnan(first_share):
+        nonlocal began, first_share, due, calls
+        calls += 1
+        # The pace counts from the first result, which may have waited for workers or compiling.
+        if calls <= 2:
             began, first_share = time.monotonic(), share
         elif (spent := time.monotonic() - began) >= due and first_share < share < 1:
             due = spent + max(_LOG_INTERVAL, spent / 10)

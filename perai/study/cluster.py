@@ -31,6 +31,9 @@ _log = logging.getLogger("perai")
 def on_cluster(plan: Plan, address: str) -> Iterator[Runner]:
     shipment = Shipment(pack(plan.case, plan.files), __version__)
     client = _connect(address)
+    # dask logs a traceback as it gives up on a lost scheduler, which is explained here instead.
+    dask_log = logging.getLogger("distributed.client")
+    dask_log.addFilter(_has_no_traceback)
     try:
         with _explained(address), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
@@ -45,6 +48,11 @@ def on_cluster(plan: Plan, address: str) -> Iterator[Runner]:
     finally:
         with suppress(OSError):
             client.close(timeout=CONNECTION_WAIT)
+        dask_log.removeFilter(_has_no_traceback)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
 
 
 def _connect(address: str) -> Any:

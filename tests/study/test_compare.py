@@ -219,7 +219,7 @@ def test_a_log_is_told_the_time_remaining(capsys, monkeypatch):
     from perai.cli import compare
 
     with compare._progress() as progress, monkeypatch.context() as patch:
-        for now, share in ((100, 0.5), (101, 0.51), (120, 0.6)):
+        for now, share in ((0, 0.49), (100, 0.5), (101, 0.51), (120, 0.6)):
             patch.setattr(time, "monotonic", lambda now=now: now)
             progress(share)
     assert capsys.readouterr().err == "60% done, about 80 s left\n"
