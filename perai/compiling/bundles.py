@@ -3,26 +3,32 @@
 numba passes a tuple as all of its words, seven to an array, and spells out every field in every
 symbol. For the engine's forty arrays that doubles the time to compile and slows each call. A
 bundle is a table of addresses and shapes instead; kernels still write `state.cells`.
+It may hold one such tuple for each lane of a block: `states[lane].cells`.
 """
 
 import hashlib
+import operator
 from functools import cache
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import from_dtype, types
+from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
     infer_getattr,
+    lower_builtin,
     lower_getattr_generic,
     models,
     register_model,
+    type_callable,
     unbox,
 )
 from numba.np.arrayobj import populate_array
+
+from perai.compiling.wide_records import element_type
 
 _WORDS = 3  # address, rows, columns
 
@@ -35,21 +41,32 @@ class BundleType(types.Type):
 
 @cache
 def _bundle_type(kind: Any, arrays: tuple[tuple[np.dtype, int], ...]) -> BundleType:
-    members = [types.Array(from_dtype(dtype), dimensions, "C") for dtype, dimensions in arrays]
+    members = [types.Array(element_type(dtype), dimensions, "C") for dtype, dimensions in arrays]
     return BundleType(kind.__name__, dict(zip(kind._fields, members, strict=True)))
 
 
 class Bundle:
     """Keeps the arrays alive for as long as compiled code may hold their addresses."""
 
-    def __init__(self, arrays: Any) -> None:
+    def __init__(self, arrays: Any, lanes: int = 1) -> None:
         if not all(array.flags.c_contiguous and array.ndim in (1, 2) for array in arrays):
             raise ValueError("a bundle holds contiguous arrays of one or two dimensions")
-        self.arrays = arrays
-        self.table = np.array([(a.ctypes.data, len(a), a.shape[-1]) for a in arrays], np.uint64)
-        self.address = self.table.ctypes.data
+        self._held = [arrays] * lanes
+        self._table = np.array([[_words(array) for array in arrays]] * lanes, np.uint64)
+        self.address = self._table.ctypes.data
         kind: Any = type(arrays)
         self._numba_type_ = _bundle_type(kind, tuple((a.dtype, a.ndim) for a in arrays))
+
+    def __setitem__(self, lane: int, arrays: Any) -> None:
+        """`arrays` must be of the same kinds as the first, though not of the same lengths."""
+        for index, (new, old) in enumerate(zip(arrays, self._held[lane], strict=True)):
+            if new is not old:
+                self._table[lane, index] = _words(new)
+        self._held[lane] = arrays
+
+
+def _words(array: np.ndarray) -> tuple[int, int, int]:
+    return array.ctypes.data, len(array), array.shape[-1]
 
 
 @register_model(BundleType)
@@ -64,6 +81,17 @@ def _unbox(kind: BundleType, bundle: Any, unboxing: Any) -> Any:
     pointer = unboxing.pyapi.long_as_voidptr(address)
     unboxing.pyapi.decref(address)
     return NativeValue(unboxing.builder.bitcast(pointer, cgutils.intp_t.as_pointer()))
+
+
+@type_callable(operator.getitem)
+def _type_of_lane(context: Any) -> Any:
+    return lambda kind, lane: kind(kind, types.intp) if isinstance(kind, BundleType) else None
+
+
+@lower_builtin(operator.getitem, BundleType, types.intp)
+def _lane(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    words = cgutils.intp_t(_WORDS * len(signature.args[0].fields))
+    return builder.gep(values[0], [builder.mul(values[1], words)])
 
 
 @infer_getattr

@@ -83,9 +83,12 @@ def entry_point(what: str) -> Callable[[Function], Function]:
         def call(*arguments: Any) -> Any:
             compiled = dispatcher()
             passed = [Bundle(each) if isinstance(each, tuple) else each for each in arguments]
-            if not compiled.signatures:
+            signature = tuple(
+                getattr(each, "_numba_type_", None) or typeof(each) for each in passed
+            )
+            if signature not in compiled.overloads:
                 with _compiling(what):
-                    compiled.compile(tuple(typeof(each) for each in passed))
+                    compiled.compile(signature)
             return compiled(*passed)
 
         return cast(Function, call)

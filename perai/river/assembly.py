@@ -25,16 +25,28 @@ class Assembly:
         self.structures = StructureParts(grid, self.signals)
         pairs = self._pairs()
         ordering = order_eliminations(len(grid.cells), pairs)
-        entries = ordering.entries
+        entries, firsts = ordering.entries, {}
         links = np.array(
-            [(*pair, entries[pair], entries[pair[::-1]]) for pair in pairs], layout.LINK
+            [
+                (
+                    *pair,
+                    entries[pair],
+                    entries[pair[::-1]],
+                    firsts.setdefault(entries[pair] // 2, n) != n,
+                )
+                for n, pair in enumerate(pairs)
+            ],
+            layout.LINK,
         )
         sources, boundaries = self._sources(), self._boundaries()
         self.probes = Probes(grid, links, self.structures, self.signals)
         self.control = ControlProgram(network, self.structures, self.probes, self.signals)
         terms, probes, lags = self.probes.arrays()
+        cells = grid.cells.copy()
+        cells["fixed"][boundaries["cell"]] = cells["is_boundary"][boundaries["cell"]] = True
+        cells["fixed"][list(grid.outside_cells.values())] = cells["is_fed"][sources["cell"]] = True
         self.model = Model(
-            cells=grid.cells,
+            cells=cells,
             storage=grid.storage,
             faces=grid.faces,
             sections=grid.sections,
@@ -42,6 +54,7 @@ class Assembly:
             points=grid.points,
             sources=sources,
             boundaries=boundaries,
+            pivots=ordering.pivots,
             eliminations=ordering.eliminations,
             fills=ordering.fills,
             structures=self.structures.records,
@@ -94,6 +107,7 @@ class Assembly:
         state = State(
             clock=np.zeros(1, layout.CLOCK),
             settings=np.zeros(1, layout.SETTINGS),
+            attempt=np.zeros(1, layout.ATTEMPT),
             cells=np.zeros(len(model.cells), layout.CELL_STATE),
             salt=np.zeros(len(model.cells) * self.network.has_salt, layout.SALT_STATE),
             links=np.zeros(len(model.links), layout.LINK_STATE),
@@ -107,12 +121,11 @@ class Assembly:
             series=np.zeros(len(self.signals.signals), layout.SERIES_STATE),
             lags=np.zeros(len(model.lags), layout.LAG_STATE),
             samples=np.zeros((len(model.lags), _SAMPLES)),
-            matrix=np.zeros(2 * len(model.eliminations)),
+            matrix=np.zeros(2 * len(model.eliminations), layout.ENTRY),
             stack=np.zeros(len(model.program) + 1),
+            strays=np.zeros(len(model.cells) + len(model.faces), np.int64),
         )
         state.cells["row"], state.faces["row"] = model.cells["first_row"], model.faces["first_row"]
-        state.cells["fixed"][model.boundaries["cell"]] = True
-        state.cells["fixed"][list(self.grid.outside_cells.values())] = True
         state.faces["from_brink"] = model.faces["from_bed"]
         state.faces["to_brink"] = model.faces["to_bed"]
         state.controllers[["last_change", "by_hand", "winner", "in_force"]] = (

@@ -59,7 +59,7 @@ def _drainage_tree(model: Model, state: State, levels: Floats) -> list[tuple[int
             neighbours[second].append((first, link))
         if ways[link, 1]:
             neighbours[first].append((second, link))
-    fixed = state.cells["fixed"]
+    fixed = model.cells["fixed"]
     queue = [(levels[cell], 0, cell, cell, -1) for cell in np.flatnonzero(fixed).tolist()]
     heapq.heapify(queue)
     reached, branches = set(), []

@@ -148,6 +148,7 @@ class Grid:
             tables.append((reach.volumes.depths, *(column[1:-1] for column in reach.volumes[1:])))
         tables.append((np.zeros(len(self.outside_cells)),) * 4)
         _row_ranges(cells, rows)
+        np.divide(1, cells["length"], out=cells["per_length"], where=cells["length"] > 0)
         return cells, _stack_rows(layout.STORAGE_ROW, tables)
 
     def _build_faces(self, count: int) -> tuple[Records, Records]:
@@ -206,7 +207,8 @@ class Grid:
 
 def _describe_faces(faces: Records, reach: ReachGrid, described: Reach) -> None:
     faces["length"] = np.diff(reach.chainages)
-    faces["courant_length"] = np.maximum(faces["length"], reach.cell_size)
+    faces["per_length"] = 1 / faces["length"]
+    faces["per_courant_length"] = 1 / np.maximum(faces["length"], reach.cell_size)
     faces["bed"] = reach.face_beds
     faces["from_bed"], faces["to_bed"] = reach.beds[:-1], reach.beds[1:]
     faces["from_sill"] = np.maximum(reach.beds[:-1], reach.crests)

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterable
-from itertools import count
+from itertools import accumulate, count
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from perai.river.engine.layout import Records
 
 
 class Ordering(NamedTuple):
+    pivots: Records
     eliminations: Records
     fills: Records
     entries: dict[tuple[int, int], int]
@@ -49,7 +50,15 @@ def order_eliminations(cell_count: int, pairs: Iterable[tuple[int, int]]) -> Ord
     for pivot, cell in steps:
         first_fill = len(fills)
         fills += [(entries[pivot, o], entries[cell, o]) for o in remaining[pivot] if o != cell]
-        eliminations.append((pivot, cell, first_fill, len(fills)))
+        eliminations.append((cell, first_fill, len(fills)))
+    ends = accumulate(map(len, remaining.values()))
+    pivots = [
+        (p, end - len(around), end)
+        for (p, around), end in zip(remaining.items(), ends, strict=True)
+    ]
     return Ordering(
-        np.array(eliminations, layout.ELIMINATION), np.array(fills, layout.FILL), entries
+        np.array(pivots, layout.PIVOT),
+        np.array(eliminations, layout.ELIMINATION),
+        np.array(fills, layout.FILL),
+        entries,
     )

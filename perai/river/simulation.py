@@ -11,7 +11,7 @@ from perai.records.errors import ComputationError
 from perai.river.assembly import Assembly
 from perai.river.blocks import Block, Operation, blank_output, rows_per_block
 from perai.river.engine.layout import GREATEST_DEPTH, NEVER, Forcing, Output, State, Status
-from perai.river.engine.stepping import advance
+from perai.river.legs import Leg, run_leg
 from perai.river.network import Network
 
 MOST_STEPS = 2e9
@@ -52,7 +52,7 @@ class Simulation:
             False,
             timing.is_explicit,
         )
-        self.began = self.time
+        self.began = self._leg_began = self.time
         self.first_levels, self.first_salinities = (
             state.cells["level"].copy(),
             state.salt["salinity"].copy(),
@@ -69,32 +69,38 @@ class Simulation:
 
     def advance(self, until: float) -> Iterator[Block]:
         """Step on to `until`, in seconds from the start."""
-        model, duration = self.assembly.model, self.timing.duration
-        most_steps = max(_CELL_STEPS_PER_CALL // (len(model.cells) + 10), 1)
         while True:
-            forcing, window_end = self._forcing()
-            end = min(until, window_end)
-            output = self._output(end)
-            arguments = (model, self.state, forcing, self.tally, output, end, end >= duration)
+            leg = self.next_leg(until)
             if not self.engine_seconds:
-                advance(*arguments, 0)  # so that loading the engine is not timed
-            began, time = perf_counter(), self.time
-            status = advance(*arguments, most_steps)
+                run_leg(leg._replace(most_steps=0))  # so that loading the engine is not timed
+            began = perf_counter()
+            status = run_leg(leg)
             self.engine_seconds += perf_counter() - began
-            yield self._block(output)
-            if status == Status.FAILED:
-                raise ComputationError(
-                    self._failure("the solver found no answer, however short its step,")
-                )
-            mean_step = (self.time - time) / most_steps
-            if status == Status.PAUSED and duration - self.time > 10 * MOST_STEPS * mean_step:
-                raise ComputationError(
-                    self._failure(
-                        f"steps of {mean_step:.2g} s, too short ever to finish, are needed"
-                    )
-                )
-            if status == Status.REACHED and end == until:
+            yield self.read_output(leg.output)
+            if self.has_arrived(leg, status, until):
                 return
+
+    def next_leg(self, until: float) -> Leg:
+        """As much of the way to `until` as the engine should go in one call."""
+        model, (forcing, window_end) = self.assembly.model, self._forcing()
+        end, self._leg_began = min(until, window_end), self.time
+        most_steps = max(_CELL_STEPS_PER_CALL // (len(model.cells) + 10), 1)
+        is_closing, output = end >= self.timing.duration, self._output(end)
+        return Leg(model, self.state, forcing, self.tally, output, end, is_closing, most_steps)
+
+    def has_arrived(self, leg: Leg, status: int, until: float) -> bool:
+        """Raises a ComputationError if the run cannot go on."""
+        if status == Status.FAILED:
+            raise ComputationError(
+                self._failure("the solver found no answer, however short its step,")
+            )
+        mean_step = (self.time - self._leg_began) / leg.most_steps
+        left = self.timing.duration - self.time
+        if status == Status.PAUSED and left > 10 * MOST_STEPS * mean_step:
+            raise ComputationError(
+                self._failure(f"steps of {mean_step:.2g} s, too short ever to finish, are needed")
+            )
+        return status == Status.REACHED and leg.until == until
 
     def replace_state(self, state: State) -> None:
         """Carry on from a copy of `state`, which may be from any time."""
@@ -117,7 +123,7 @@ class Simulation:
         output.times[:] = np.where(rows < due, (self.next_row + rows) * step, NEVER)
         return output
 
-    def _block(self, output: Output) -> Block:
+    def read_output(self, output: Output) -> Block:
         rows, operations = output.filled[0]
         self.next_row += int(rows)
         names = {indices.start: name for name, indices in self.assembly.structures.indices.items()}

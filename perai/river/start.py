@@ -8,8 +8,8 @@ from perai.river.assembly import Assembly
 from perai.river.blocks import blank_output
 from perai.river.bodies import connected
 from perai.river.engine.layout import NEVER, Forcing, Model, State, Status
-from perai.river.engine.stepping import advance
 from perai.river.first_guess import guess_steady
+from perai.river.legs import Leg, run_leg
 from perai.river.salt_start import start_salinity
 
 _BATCH = 20  # steps between looks at how much still changes
@@ -25,20 +25,19 @@ def start_state(assembly: Assembly) -> tuple[State, list[str]]:
     model, state = assembly.model, assembly.blank_state()
     forcing = assembly.signals.frozen(0.0)
     values = forcing.knots["y"][forcing.starts[:-1]]
-    is_boundary = state.cells["fixed"].copy()
     levels = _given_levels(assembly)
     levels[model.boundaries["cell"]] = values[model.boundaries["series"]]
     unsteadiness = 0.0
     if assembly.network.still_level is None and len(levels):
+        held = model._replace(cells=model.cells.copy())
         for name, node in assembly.network.nodes.items():
-            state.cells["fixed"][assembly.grid.node_cells[name]] |= node.initial_level is not None
+            held.cells["fixed"][assembly.grid.node_cells[name]] |= node.initial_level is not None
         sources = model.sources
         inflows = np.zeros(len(levels))
         np.add.at(inflows, sources["cell"], sources["share"] * values[sources["series"]])
-        guess_steady(model, state, levels, inflows)
+        guess_steady(held, state, levels, inflows)
         set_levels(model, state, levels)
-        unsteadiness = _settle(assembly, state, forcing)
-        state.cells["fixed"] = is_boundary
+        unsteadiness = _settle(assembly, held, state, forcing)
         levels = state.cells["level"].copy()
     set_levels(model, state, levels)
     if assembly.network.has_salt:
@@ -102,10 +101,19 @@ def set_levels(model: Model, state: State, levels: Floats) -> None:
     state.clock["deepest"] = (levels - model.cells["bed"])[holds_water].max(initial=0)
 
 
-def _settle(assembly: Assembly, state: State, forcing: Forcing) -> float:
+def _settle(assembly: Assembly, model: Model, state: State, forcing: Forcing) -> float:
     """Run with the boundaries held until nothing changes, so that the start is steady for the
     same equations that the run uses."""
-    model, tally, output = assembly.model, assembly.blank_tally(), blank_output(assembly, 0)
+    leg = Leg(
+        model,
+        state,
+        forcing,
+        assembly.blank_tally(),
+        blank_output(assembly, 0),
+        NEVER,
+        False,
+        _BATCH,
+    )
     state.series["cursor"] = forcing.starts[:-1]
     # A wave of wetting moves one cell a step.
     batches = 50 + min(len(model.cells), 2000) // 5
@@ -114,7 +122,7 @@ def _settle(assembly: Assembly, state: State, forcing: Forcing) -> float:
         state.clock[["time", "wanted_step"]] = (0, 1)
         for _ in range(batches if courant > 1 else 5 * batches):
             levels, flows = state.cells["level"].copy(), state.links["flow"].copy()
-            status = advance(model, state, forcing, tally, output, NEVER, False, _BATCH)
+            status = run_leg(leg)
             if status == Status.FAILED:
                 place = assembly.grid.describe(state.clock["worst_cell"][0])
                 raise ComputationError(
@@ -132,5 +140,4 @@ def _settle(assembly: Assembly, state: State, forcing: Forcing) -> float:
         else:
             continue
         break
-    advance(model, state, forcing, tally, output, -NEVER, False, 1)
     return float(change)

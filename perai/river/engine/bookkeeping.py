@@ -1,4 +1,4 @@
-"""After a step is accepted: totals and peaks, output rows, and making the new state the old."""
+"""After a step is accepted: totals and peaks, and rows of output."""
 
 from perai.compiling import inlined, kernel
 from perai.river.engine.laws import GRAVITY
@@ -49,19 +49,7 @@ def tally_probes(model: Model, state: State, tally: Tally) -> None:
 def tally_step(model: Model, state: State, tally: Tally) -> None:
     step, run = state.clock[0].step, tally.run[0]
     run.steps += 1.0
-    for index in range(len(model.cells)):
-        water, record = state.cells[index], tally.cells[index]
-        record.peak_level = max(record.peak_level, water.new_level)
-        if water.source > 0.0 or water.demand > 0.0:
-            record.supplied += step * water.source
-            record.withdrawn += step * water.delivered
-            record.shortfall += step * (water.demand - water.delivered)
-        if water.fixed:
-            gain = step * (water.new_net_inflow + water.source - water.delivered)
-            entering = water.new_volume - water.volume - gain
-            record.entered += max(entering, 0.0)
-            record.left += max(-entering, 0.0)
-    for index in range(len(model.faces)):
+    for index in range(len(tally.faces)):
         motion, record = state.faces[index], tally.faces[index]
         inertia = motion.new_velocity * motion.new_velocity * motion.width
         is_deep = motion.depth > _LEAST_FROUDE_DEPTH
@@ -115,27 +103,3 @@ def write_rows(model: Model, state: State, output: Output, closing: bool) -> boo
             )
         filled.rows += 1
     return True
-
-
-@kernel
-def commit(state: State) -> None:
-    clock = state.clock[0]
-    per_step, remembered = 1.0 / clock.step, 0.0 if state.settings[0].settling else 1.0
-    for water in state.cells:
-        water.level, water.volume = water.new_level, water.new_volume
-        water.rate, water.net_inflow = remembered * water.new_rate, water.new_net_inflow
-    for salt in state.salt:
-        salt.salinity = salt.new_salinity
-    for passage in state.links:
-        passage.flow, passage.mean_flow = passage.new_flow, passage.new_mean_flow
-    for motion in state.faces:
-        motion.acceleration = (motion.new_velocity - motion.velocity) * per_step + motion.advection
-        motion.velocity, motion.area = motion.new_velocity, motion.new_area
-        motion.old_depth, motion.old_width = motion.depth, motion.width
-    for held in state.structures:
-        held.jumped = False
-    for bay in state.bays:
-        bay.opening = bay.new_opening
-    for probe in state.probes:
-        probe.value = probe.new_value
-    clock.deepest, clock.uncommitted = clock.new_deepest, False

@@ -50,6 +50,6 @@ def apply_inflows(model: Model, state: State, step: float) -> None:
     for source in model.sources:
         water = state.cells[source.cell]
         water.delivered = water.demand
-        if not water.fixed and step > 0.0:
+        if water.demand > 0.0 and step > 0.0 and not model.cells[source.cell].fixed:
             available = water.volume / step + water.source + max(water.net_inflow, 0.0)
             water.delivered = min(water.demand, available)

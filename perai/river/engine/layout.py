@@ -6,6 +6,9 @@ step being tried; it replaces `x` only once the step is accepted.
 
 Water is stored in cells and moves through links. The faces of reaches are the first links, and
 the structures follow.
+
+The engine steps a block of members at once. Kernels that visit every cell take a `Block`, whose
+numbers are lanes; the rest take one member's `State`, which holds a view of its own lane.
 """
 
 from enum import IntEnum
@@ -18,6 +21,8 @@ from perai.records.series import Floats
 
 Records = NDArray[Any]
 Record = Any
+ByLane = Any
+"""A bundle with a Model, State or the like for each lane."""
 NONE = -1
 NEVER = 1e30
 INSTANT = 1e-6  # s; times this close are the same
@@ -94,6 +99,8 @@ class Status(IntEnum):
     BUFFER_FULL = 1
     PAUSED = 2
     FAILED = 3
+    RUNNING = 4
+    IDLE = 5
 
 
 # Tables: from `depth` up to the next row's, a quantity is value + rise·(slope + rise·bend).
@@ -101,18 +108,23 @@ STORAGE_ROW = _record("depth volume area bend")
 SECTION_ROW = _record("depth area width bend conveyance conveyance_slope conveyance_bend")
 CURVE_ROW = _record("x y")
 
-CELL = _record("bed length spacing inflow_area crown", "first_row last_row", flags="is_lake")
+CELL = _record(
+    "bed length per_length spacing inflow_area crown",
+    "first_row last_row",
+    flags="is_lake fixed is_boundary is_fed",
+)
 FACE = _record(
-    "length courant_length bed from_bed to_bed from_sill to_sill crown"
+    "length per_length per_courant_length bed from_bed to_bed from_sill to_sill crown"
     " contraction expansion dispersion lead",
     "first_row last_row",
     flags="is_first is_last",
 )
-LINK = _record(indices="from_cell to_cell forward_entry backward_entry")
+LINK = _record(indices="from_cell to_cell forward_entry backward_entry", flags="shares_entries")
 POINT = _record(indices="cell face", integers="end")
 SOURCE = _record("share", "cell series", "salinity_series", flags="is_lateral")
 BOUNDARY = _record(indices="cell series", integers="salinity_series")
-ELIMINATION = _record(indices="pivot neighbour first_fill last_fill")
+PIVOT = _record(indices="cell first_elimination last_elimination")
+ELIMINATION = _record(indices="neighbour first_fill last_fill")
 FILL = _record(indices="source target")
 STRUCTURE = _record(
     "sill to_sill from_bed to_bed width height length manning entrance_loss flap_head efficiency"
@@ -137,20 +149,23 @@ CONTROLLER = _record(
 SETTINGS = _record("longest_step courant tolerance", flags="settling explicit")
 
 CELL_STATE = _record(
-    "level new_level volume new_volume rate new_rate area guess trial trial_volume diagonal change"
+    "level new_level volume new_volume rate new_rate area guess trial diagonal change"
     " source demand delivered supply net_inflow new_net_inflow outflow cut"
-    " arriving arriving_momentum leaving",
+    " arriving arriving_momentum leaving"
+    " row_depth row_top row_volume row_top_volume row_area row_bend",
     "row",
-    flags="fixed",
 )
+ENTRY = _record("value")
 SALT_STATE = _record("salinity new_salinity upwind lowest highest gains losses source net_inflow")
 LINK_STATE = _record(
     "flow new_flow mean_flow new_mean_flow weight guessed_flow from_slope to_slope",
 )
 FACE_STATE = _record(
-    "velocity new_velocity acceleration advection slope area new_area width old_width depth "
-    "old_depth"
-    " guessed_velocity from_slope to_slope from_brink to_brink salt_correction",
+    "velocity new_velocity acceleration advection slope area new_area width old_width depth"
+    " old_depth guessed_velocity from_slope to_slope from_brink to_brink salt_correction"
+    " carrying direction drop lower_share fall_rate feels_lower"
+    " row_depth row_top row_area row_width row_bend"
+    " row_conveyance row_conveyance_slope row_conveyance_bend",
     "row",
 )
 STRUCTURE_STATE = _record("target last_drop", flags="jumped")
@@ -164,10 +179,17 @@ CONTROLLER_STATE = _record(
 )
 SERIES_STATE = _record("mean value after", "cursor")
 CLOCK = _record(
-    "time step wanted_step controlled_at wake last_switch deepest new_deepest",
+    "time step wanted_step controlled_at wake last_switch deepest",
     integers="worst_cell",
     flags="uncommitted is_fresh",
 )
+# What one member's own logic and the block's kernels tell each other. Lanes hold floats alone, so
+# flags are 0 or 1, and a cell's index is a whole number, or NONE.
+ATTEMPT = _record(
+    "step weight tolerance longest_step stop remembered is_solving is_overdrawn is_committing"
+    " unsettled_cell crossing_rate fastest_cell accurate_step worst_cell deepest"
+)
+LEG = _record("until", integers="steps_left status", flags="closing is_trying")
 
 CELL_TALLY = _record(
     "peak_level entered left supplied withdrawn shortfall"
@@ -190,6 +212,7 @@ class Model(NamedTuple):
     points: Records
     sources: Records
     boundaries: Records
+    pivots: Records
     eliminations: Records
     fills: Records
     structures: Records
@@ -207,6 +230,7 @@ class Model(NamedTuple):
 class State(NamedTuple):
     clock: Records
     settings: Records
+    attempt: Records
     cells: Records
     salt: Records
     links: Records
@@ -220,8 +244,20 @@ class State(NamedTuple):
     series: Records
     lags: Records
     samples: Floats
-    matrix: Floats
+    matrix: Records
     stack: Floats
+    strays: NDArray[np.int64]
+
+
+class Block(NamedTuple):
+    """The arrays that vector code works on. For a member alone they are simply its own."""
+
+    attempt: Records
+    cells: Records
+    links: Records
+    faces: Records
+    matrix: Records
+    cell_tallies: Records
 
 
 class Tally(NamedTuple):

@@ -5,26 +5,47 @@ neighbour's coefficient in the pivot's row, and entry 2k + 1 the pivot's in the 
 columns are diagonally dominant, so no pivoting is needed.
 """
 
-from perai.compiling import kernel
-from perai.records.series import Floats
-from perai.river.engine.layout import Records
+from perai.compiling import inlined, kernel
+from perai.compiling.lanes import Lanes
+from perai.river.engine.layout import Model, Record, Records
+
+
+@inlined
+def clear_fills(model: Model, matrix: Records) -> None:
+    for fill in model.fills:
+        matrix[fill.target].value = 0.0
+
+
+@inlined
+def couple(matrix: Records, link: Record, forward: Lanes, backward: Lanes) -> None:
+    """Enter a link's two coefficients. Links must come in order, after `clear_fills`."""
+    if link.shares_entries:
+        matrix[link.forward_entry].value += forward
+        matrix[link.backward_entry].value += backward
+    else:
+        matrix[link.forward_entry].value = forward
+        matrix[link.backward_entry].value = backward
 
 
 @kernel
-def solve(eliminations: Records, fills: Records, matrix: Floats, cells: Records) -> None:
+def solve(model: Model, matrix: Records, cells: Records) -> None:
     """Replace each cell's `change`, the right-hand side, by the solution."""
-    for index in range(len(eliminations)):
-        elimination = eliminations[index]
-        pivot, neighbour = cells[elimination.pivot], cells[elimination.neighbour]
-        factor = matrix[2 * index + 1] / pivot.diagonal
-        neighbour.diagonal -= factor * matrix[2 * index]
-        neighbour.change -= factor * pivot.change
-        for fill in range(elimination.first_fill, elimination.last_fill):
-            matrix[fills[fill].target] -= factor * matrix[fills[fill].source]
-    for cell in cells:
-        cell.diagonal = 1.0 / cell.diagonal
-        cell.change *= cell.diagonal
-    for index in range(len(eliminations) - 1, -1, -1):
-        elimination = eliminations[index]
-        pivot = cells[elimination.pivot]
-        pivot.change -= matrix[2 * index] * pivot.diagonal * cells[elimination.neighbour].change
+    for pivot in model.pivots:
+        own = cells[pivot.cell]
+        inverse = 1.0 / own.diagonal
+        change = own.change = own.change * inverse
+        for index in range(pivot.first_elimination, pivot.last_elimination):
+            matrix[2 * index].value *= inverse
+        for index in range(pivot.first_elimination, pivot.last_elimination):
+            elimination, factor = model.eliminations[index], matrix[2 * index + 1].value
+            neighbour = cells[elimination.neighbour]
+            neighbour.diagonal -= factor * matrix[2 * index].value
+            neighbour.change -= factor * change
+            for position in range(elimination.first_fill, elimination.last_fill):
+                fill = model.fills[position]
+                matrix[fill.target].value -= factor * matrix[fill.source].value
+    for position in range(len(model.pivots) - 1, -1, -1):
+        pivot = model.pivots[position]
+        for index in range(pivot.first_elimination, pivot.last_elimination):
+            neighbour = cells[model.eliminations[index].neighbour]
+            cells[pivot.cell].change -= matrix[2 * index].value * neighbour.change

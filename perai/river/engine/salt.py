@@ -7,7 +7,7 @@ step's numerical diffusion as it can without making a new extreme.
 
 from perai.compiling import inlined, kernel
 from perai.river.engine.layout import NEVER, Model, Record, State, Tally
-from perai.river.engine.matrix import solve
+from perai.river.engine.matrix import clear_fills, couple, solve
 
 _TRACE = 1e-20  # m³/s; lets a dry cell keep its salinity
 
@@ -23,10 +23,10 @@ def _mixing(model: Model, state: State, index: int) -> float:
 
 
 @inlined
-def _entering(water: Record, step: float) -> float:
+def _entering(cell: Record, water: Record, step: float) -> float:
     """The flow from beyond the model that a boundary level draws into its cell."""
     gain = water.new_net_inflow + water.source - water.delivered
-    return (water.new_volume - water.volume) / step - gain if water.fixed else 0.0
+    return (water.new_volume - water.volume) / step - gain if cell.fixed else 0.0
 
 
 @kernel
@@ -34,7 +34,7 @@ def _upwind_step(model: Model, state: State, step: float) -> None:
     for index in range(len(model.cells)):
         water, salt = state.cells[index], state.salt[index]
         held = water.volume / step + _TRACE
-        water.diagonal = held + water.source + max(_entering(water, step), 0.0)
+        water.diagonal = held + water.source + max(_entering(model.cells[index], water, step), 0.0)
         water.change, salt.source = held * salt.salinity, 0.0
     for source in model.sources:
         if source.salinity_series >= 0:
@@ -49,17 +49,15 @@ def _upwind_step(model: Model, state: State, step: float) -> None:
                 NEVER,
                 NEVER * state.series[boundary.salinity_series].value,
             )
-    for entry in range(len(state.matrix)):
-        state.matrix[entry] = 0.0
+    clear_fills(model, state.matrix)
     for index in range(len(model.links)):
         link, flow = model.links[index], state.links[index].new_mean_flow
         mixing = max(_mixing(model, state, index), 0.0)
         forward, backward = max(flow, 0.0) + mixing, max(-flow, 0.0) + mixing
         state.cells[link.to_cell].diagonal += forward
-        state.matrix[link.backward_entry] -= forward
         state.cells[link.from_cell].diagonal += backward
-        state.matrix[link.forward_entry] -= backward
-    solve(model.eliminations, model.fills, state.matrix, state.cells)
+        couple(state.matrix, link, -backward, -forward)
+    solve(model, state.matrix, state.cells)
     for index in range(len(model.cells)):
         salt = state.salt[index]
         salt.new_salinity = salt.upwind = state.cells[index].change
@@ -99,7 +97,7 @@ def _propose_corrections(model: Model, state: State, step: float) -> None:
 def _apply_corrections(model: Model, state: State, step: float) -> None:
     for index in range(len(model.cells)):
         water, salt = state.cells[index], state.salt[index]
-        room = 0.0 if water.fixed else water.new_volume / step
+        room = 0.0 if model.cells[index].fixed else water.new_volume / step
         salt.gains = min(room * (salt.highest - salt.upwind) / (salt.gains + _TRACE), 1.0)
         salt.losses = min(room * (salt.upwind - salt.lowest) / (salt.losses + _TRACE), 1.0)
     for index in range(len(model.faces)):
@@ -123,13 +121,13 @@ def move_salt(model: Model, state: State, step: float) -> None:
 
 
 @kernel
-def tally_salt(state: State, tally: Tally) -> None:
+def tally_salt(model: Model, state: State, tally: Tally) -> None:
     step, run = state.clock[0].step, tally.run[0]
     for index in range(len(state.salt)):
         water, salt = state.cells[index], state.salt[index]
         run.salt_supplied += step * salt.source
         run.salt_withdrawn += step * water.delivered * salt.upwind
-        if water.fixed:
+        if model.cells[index].fixed:
             gain = step * (salt.net_inflow + salt.source - water.delivered * salt.upwind)
             entering = water.new_volume * salt.new_salinity - water.volume * salt.salinity - gain
             run.salt_entered += max(entering, 0.0)

@@ -3,8 +3,18 @@
 import math
 
 from perai.compiling import inlined, kernel
+from perai.compiling.lanes import Lanes, any_of, larger, root, smaller, where
 from perai.river.engine.laws import GRAVITY
-from perai.river.engine.layout import INSTANT, LEAST_WIDTH, NEVER, Forcing, Model, State
+from perai.river.engine.layout import (
+    INSTANT,
+    LEAST_WIDTH,
+    NEVER,
+    NONE,
+    Block,
+    Forcing,
+    Model,
+    State,
+)
 
 # Steps land on every whole hour, so that a run cut there equals an unbroken one.
 HOUR = 3600.0
@@ -37,62 +47,65 @@ def next_stop(state: State, forcing: Forcing, to_arrival: float) -> float:
 
 
 @kernel
-def accurate_step(model: Model, state: State, step: float) -> tuple[float, int]:
+def find_accurate_step(model: Model, block: Block, is_explicit: bool) -> None:
     """The step that would have kept every level close to its guess, and the cell that sets it.
 
     It is never cut far below the time that a wave takes to cross the cell, since nothing that
     the grid can show is faster.
     """
-    tolerance, deepest = level_tolerance(state), 0.0
-    longest, worst = 4.0 * step, -1
+    attempt = block.attempt[0]
+    step, per_step, tolerance = attempt.step, 1.0 / attempt.step, attempt.tolerance
+    longest, worst, deepest = smaller(4.0 * step, attempt.longest_step), NONE, 0.0
+    allowance = tolerance * step * step
     for index in range(len(model.cells)):
-        cell, water = model.cells[index], state.cells[index]
-        water.new_rate = (water.new_level - water.level) / step
+        cell, water = model.cells[index], block.cells[index]
+        water.new_rate = (water.new_level - water.level) * per_step
         if cell.length > 0.0 or cell.is_lake:
-            deepest = max(deepest, water.new_level - cell.bed)
-        expected = water.level + step * water.rate if state.settings[0].explicit else water.guess
-        error = abs(water.new_level - expected) * (_LAKE_STRICTNESS if cell.is_lake else 1.0)
-        if water.fixed or (state.settings[0].explicit and cell.length > 0.0):
+            deepest = larger(deepest, water.new_level - cell.bed)
+        if cell.fixed or (is_explicit and cell.length > 0.0):
             continue
-        if error * longest * longest > tolerance * step * step:
+        expected = water.level + step * water.rate if is_explicit else water.guess
+        error = abs(water.new_level - expected) * (_LAKE_STRICTNESS if cell.is_lake else 1.0)
+        is_off = error * (longest * longest) > allowance
+        if any_of(is_off):
             shortest = _SHORTEST_LAKE_STEP
             if cell.length > 0.0 and not cell.is_lake:
-                depth = max(water.new_level, water.level) - cell.bed
-                shortest = 0.1 * cell.spacing / math.sqrt(GRAVITY * depth + 1e-12)
-            allowed = max(step * math.sqrt(tolerance / error), shortest)
-            if allowed < longest:
-                longest, worst = allowed, index
-    state.clock[0].new_deepest = deepest
-    return longest, worst
+                depth = larger(water.new_level, water.level) - cell.bed
+                shortest = 0.1 * cell.spacing / root(GRAVITY * depth + 1e-12)
+            allowed = larger(root(allowance / error), shortest)
+            is_worst = is_off & (allowed < longest)
+            longest, worst = where(is_worst, allowed, longest), where(is_worst, index, worst)
+    attempt.accurate_step, attempt.worst_cell, attempt.deepest = longest, worst, deepest
 
 
 @inlined
-def signal_speed(velocity: float, depth: float, area: float, width: float) -> float:
+def signal_speed(velocity: Lanes, depth: Lanes, area: Lanes, width: Lanes) -> Lanes:
     """|v| + √(g·h), which bounds the explicit scheme's step. A full conduit's waves are faster."""
-    return abs(velocity) + math.sqrt(GRAVITY * max(depth, area / max(width, LEAST_WIDTH)))
+    return abs(velocity) + root(GRAVITY * larger(depth, area / larger(width, LEAST_WIDTH)))
 
 
 @kernel
-def update_velocities(model: Model, state: State) -> tuple[float, int]:
-    """Returns the step in which the fastest water crosses its cell, and that cell."""
-    fastest, worst = 1.0 / NEVER, -1
+def update_velocities(model: Model, block: Block, is_explicit: bool) -> None:
+    """Also notes how many times a second the fastest water crosses its cell, and that cell."""
+    fastest, worst = 1.0 / NEVER, NONE
     for index in range(len(model.faces)):
-        link, motion = model.links[index], state.faces[index]
-        from_water, to_water = state.cells[link.from_cell], state.cells[link.to_cell]
-        motion.new_velocity = motion.guessed_velocity
-        motion.new_velocity += motion.from_slope * (from_water.trial - from_water.guess)
-        motion.new_velocity -= motion.to_slope * (to_water.trial - to_water.guess)
-        speed, length = abs(motion.new_velocity), model.faces[index].courant_length
-        if state.settings[0].explicit:
-            depth = max(
+        face, link, motion = model.faces[index], model.links[index], block.faces[index]
+        from_water, to_water = block.cells[link.from_cell], block.cells[link.to_cell]
+        velocity = motion.new_velocity = motion.guessed_velocity + (
+            motion.from_slope * from_water.change - motion.to_slope * to_water.change
+        )
+        if is_explicit:
+            depth = larger(
                 from_water.new_level - model.cells[link.from_cell].bed,
                 to_water.new_level - model.cells[link.to_cell].bed,
             )
-            speed = signal_speed(motion.new_velocity, depth, motion.new_area, motion.width)
-            length = model.faces[index].length
+            rate = signal_speed(velocity, depth, motion.new_area, motion.width) * face.per_length
         else:
+            rate = abs(velocity) * face.per_courant_length
             # Where the water is fast, advection is everything, and needs shorter steps.
-            speed *= min(max(6.0 * speed * speed / (GRAVITY * motion.depth + 1e-30), 1.0), 2.5)
-        if speed > fastest * length:
-            fastest, worst = speed / length, link.from_cell
-    return state.settings[0].courant / fastest, worst
+            head = (6.0 / GRAVITY) * velocity * velocity
+            is_fast = head > motion.depth
+            if any_of(is_fast):
+                rate *= where(is_fast, smaller(head / (motion.depth + 1e-30), 2.5), 1.0)
+        fastest, worst = larger(fastest, rate), where(rate > fastest, link.from_cell, worst)
+    block.attempt[0].crossing_rate, block.attempt[0].fastest_cell = fastest, worst

@@ -8,7 +8,7 @@ _NUDGE = 1e-6  # m, for slopes by differences: the laws need no derivatives writ
 
 
 @kernel
-def linearise_structures(model: Model, state: State, weight: float, iteration: int) -> None:
+def linearise_structures(model: Model, state: State, iteration: int) -> None:
     """Write each structure's flow in the faces' form, about the levels being tried."""
     for index in range(len(model.structures)):
         structure, held = model.structures[index], state.structures[index]
@@ -31,7 +31,7 @@ def linearise_structures(model: Model, state: State, weight: float, iteration: i
         )
         # What has just shut must pass nothing, whatever it passed in the last step.
         if iteration == 0:
-            passage.weight = 1.0 if held.jumped or passage.flow == 0.0 else weight
+            passage.weight = 1.0 if held.jumped or passage.flow == 0.0 else state.attempt[0].weight
         if flow == 0.0:
             passage.weight = 1.0
 
@@ -50,7 +50,7 @@ def settle_structure_flows(model: Model, state: State, step: float, tolerance: f
         stiffness = passage.from_slope + passage.to_slope
         shut = flow == 0.0 and abs(passage.new_mean_flow) * step > 1e-9
         if shut or misfit > max(1e-3 * abs(flow), 0.01 * tolerance * stiffness, 1e-9):
-            unsettled = link.to_cell if from_water.fixed else link.from_cell
+            unsettled = link.to_cell if model.cells[link.from_cell].fixed else link.from_cell
         passage.new_flow = flow
     return unsettled
 
