@@ -105,7 +105,7 @@ def _make_room(table: dict[str, Any], key: Key) -> None:
 
 
 def assign(data: dict[str, Any], key: Key, value: Any) -> None:
-    """Set `key` in place, or remove it if `value` is None."""
+    """Set `key`, or remove it if `value` is None. Tables within `data` are copied, not changed."""
     holder: Any = data
     for depth, part in enumerate(key):
         if isinstance(holder, str) and depth == len(key) - 1 and depth > 1:
@@ -119,8 +119,8 @@ def assign(data: dict[str, Any], key: Key, value: Any) -> None:
             raise InputError(f"{format_key(key[:depth])} is a single value. Set it as a whole.")
         place = int(part) if isinstance(holder, list) else part
         if depth < len(key) - 1:
-            if child(holder, part) is MISSING:
-                holder[place] = {}  # type: ignore[index]
+            inner = child(holder, part)
+            holder[place] = {} if inner is MISSING else copy.copy(inner)  # type: ignore[index]
             holder = child(holder, part)
     if value is not None:
         if isinstance(holder, dict):

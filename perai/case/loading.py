@@ -51,7 +51,7 @@ class Case:
 
     def with_values(self, values: Mapping[str, Any]) -> "Case":
         """A copy with each dotted key set to its value; None removes a key."""
-        data, faults = self.to_dict(), []
+        data, faults = dict(self._data), []
         for key, value in values.items():
             try:
                 assign(data, parse_key(key), value)
@@ -73,6 +73,11 @@ def source_of(case: Case, key: Key, name: str) -> Path:
 
 def _names_file(written: Any, name: str) -> bool:
     return bool(written.get("file") == name if isinstance(written, dict) else written == name)
+
+
+def as_written(case: Case) -> dict[str, Any]:
+    """The case's own data, which other cases share. It must not be changed."""
+    return case._data
 
 
 def shown_path(case: Case) -> str:

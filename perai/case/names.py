@@ -6,12 +6,14 @@ checked and does not make others look wrong.
 
 import re
 from collections import Counter
+from functools import partial
 from typing import Any
 
 from perai.case.build.context import Context
 from perai.case.keys import Key, lookup
 from perai.case.schema.document import NAMED_GROUPS
 from perai.records.errors import nearest, suggest
+from perai.records.reuse import Same, reused
 from perai.river.expressions import Vocabulary
 
 _NAME = re.compile(r"[A-Za-z0-9_]{1,100}")
@@ -65,7 +67,10 @@ class Names:
         things["node with an inflow"] = [name for name in nodes if "inflow" in nodes[name]]
         things["storm"] = ["storm"] * ("storm" in self._data)
         things["station on a reach"] = [name for name in stations if "node" not in stations[name]]
-        if _mentions_salt(self._data):
+        if any(
+            reused(Same(part), partial(_mentions_salt, part), _mentions_salt)
+            for part in self._data.values()
+        ):
             things |= {"node with salt": self.nodes, "station with salt": list(stations)}
         return Vocabulary(things, bays=bays)
 

@@ -6,13 +6,16 @@ from perai.case.keys import MISSING, Key, lookup, merge
 from perai.case.validation import Finding
 
 
-def fill_own_storms(data: dict[str, Any]) -> None:
+def with_own_storms(data: dict[str, Any]) -> dict[str, Any]:
     catchments, shared = data.get("catchments"), data.get("storm")
-    for table in (
-        catchments.values() if isinstance(catchments, dict) and isinstance(shared, dict) else ()
-    ):
-        if isinstance(table, dict) and isinstance(table.get("storm"), dict):
-            table["storm"] = merge({"storm": shared}, {"storm": table["storm"]})["storm"]
+    if not (isinstance(catchments, dict) and isinstance(shared, dict)):
+        return data
+    filled = {
+        name: table | merge({"storm": shared}, {"storm": table["storm"]})
+        for name, table in catchments.items()
+        if isinstance(table, dict) and isinstance(table.get("storm"), dict)
+    }
+    return data | {"catchments": catchments | filled}
 
 
 def written_key(data: dict[str, Any], key: Key) -> Key:

@@ -15,13 +15,14 @@ from perai.case.build.network import build_network
 from perai.case.build.nodes import boundary_levels, build_nodes
 from perai.case.build.restart import Restart, read_restart
 from perai.case.build.storm import Storm, build_storms, dry_weather
-from perai.case.loading import Case, shown_path
+from perai.case.loading import Case, as_written, shown_path
 from perai.case.names import Names
-from perai.case.own_storms import fill_own_storms, without_echoes
+from perai.case.own_storms import with_own_storms, without_echoes
 from perai.case.schema.document import NAMED_GROUPS, Document, TimeTable
 from perai.case.validation import validate
 from perai.rainfall.areal import weighted_rain
 from perai.records.errors import InputError
+from perai.records.reuse import reusable
 from perai.records.series import Rain
 from perai.river.grid import cell_count
 from perai.river.network import Network
@@ -70,18 +71,14 @@ class Prepared:
 
 def examine(case: Case) -> tuple[Context, Names]:
     """Check the keys and names, without reading any file."""
-    data = case.to_dict()
-    fill_own_storms(data)
-    document, findings = validate(data)
-    context, names = (
-        Context(case, document, without_echoes(case.to_dict(), findings)),
-        Names(case.to_dict()),
-    )
+    data = as_written(case)
+    document, findings = validate(with_own_storms(data))
+    context, names = Context(case, document, without_echoes(data, findings)), Names(data)
     names.check(context)
     return context, names
 
 
-def prepare(case: Case) -> Prepared:
+def prepare(case: Case, *, is_hashed: bool = True) -> Prepared:
     """Raises an InputError that lists every fault found."""
     context, names = examine(case)
     document, restart = context.document, None
@@ -96,8 +93,8 @@ def prepare(case: Case) -> Prepared:
     for name, table in document.catchments.items():
         with context.at("catchments", name):
             catchments[name] = build_catchment(context, table)
-            runoff[name] = catchments[name].runoff(
-                own_storms[name].rain if name in own_storms else rain
+            runoff[name] = _runoff(
+                catchments[name], own_storms[name].rain if name in own_storms else rain
             )
     for name, each in runoff.items():
         if each.warning:
@@ -129,9 +126,14 @@ def prepare(case: Case) -> Prepared:
         runoff,
         network,
         list(dict.fromkeys(context.warnings)),
-        _inputs_hash(case, context.files),
+        _inputs_hash(case, context.files) if is_hashed else "",
         shown_path(case),
     )
+
+
+@reusable
+def _runoff(catchment: RunoffSource, rain: Rain) -> Runoff:
+    return catchment.runoff(rain)
 
 
 def _output_step(time: TimeTable) -> float:
@@ -159,7 +161,7 @@ def _check_size(context: Context, time: TimeTable, cells: int) -> None:
 
 
 def _inputs_hash(case: Case, files: dict[str, Path]) -> str:
-    digest = hashlib.sha256(json.dumps(case.to_dict(), sort_keys=True, default=str).encode())
+    digest = hashlib.sha256(json.dumps(as_written(case), sort_keys=True, default=str).encode())
     for key in sorted(files):
         with files[key].open("rb") as stream:
             digest.update(hashlib.file_digest(stream, "sha256").digest())

@@ -1,8 +1,10 @@
 """A case's data against its schema, with pydantic's findings put in plain words."""
 
+import copy
 import types
 import typing
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
@@ -11,6 +13,7 @@ from pydantic_core import ErrorDetails
 from perai.case.keys import MISSING, Key, child, lookup
 from perai.case.schema.document import FORMAT, NAMED_GROUPS, Document
 from perai.records.errors import nearest, suggest
+from perai.records.reuse import Same, is_reusing, reused
 
 _WANTED = {
     "string_type": "text in quotes",
@@ -33,10 +36,11 @@ class Finding(NamedTuple):
 
 
 def validate(data: dict[str, Any]) -> tuple[Document, list[Finding]]:
-    """All that is wrong, and a document of what is left, so that its files can be checked too.
-
-    `data` loses its faulty keys, and the tables that cannot stand without them.
-    """
+    """All that is wrong, and a document of what is left, so that its files can be checked too."""
+    if is_reusing():
+        with suppress(ValidationError):
+            return _from_shared_tables(data), []
+    data = copy.deepcopy(data)
     findings: list[Finding] = []
     for attempt in range(20):
         try:
@@ -48,6 +52,26 @@ def validate(data: dict[str, Any]) -> tuple[Document, list[Finding]]:
         for key in {finding.key for finding in found}:
             _remove(data, key)
     return Document(), findings
+
+
+def _from_shared_tables(data: dict[str, Any]) -> Document:
+    """Tables that are written alike become one object, so that what is built on them is shared."""
+    fields = {
+        key: {name: _table((key, name), table) for name, table in written.items()}
+        if key in (*NAMED_GROUPS, "policies") and isinstance(written, dict)
+        else _table((key,), written)
+        for key, written in data.items()
+    }
+    return reused((), lambda: Document()).model_copy(update=fields)
+
+
+def _table(key: tuple[str, ...], written: Any) -> Any:
+    def check() -> Any:
+        if len(key) == 1:
+            return getattr(Document.model_validate({key[0]: written}), key[0])
+        return getattr(Document.model_validate({key[0]: {key[1]: written}}), key[0])[key[1]]
+
+    return reused((key, Same(written)), lambda: reused((key, repr(written)), check))
 
 
 def _remove(data: dict[str, Any], key: Key) -> None:

@@ -3,12 +3,13 @@
 import hashlib
 import inspect
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit, typeof
 from numba.core import config, event
 from numba.core.compiler_lock import global_compiler_lock
@@ -64,6 +65,12 @@ def _compiling(what: str) -> Iterator[None]:
             config.LOOP_VECTORIZE = vectorise
 
 
+def _kind(argument: Any) -> Hashable:
+    if isinstance(argument, np.ndarray):
+        return argument.dtype, argument.ndim, argument.flags.num
+    return argument._numba_type_ if isinstance(argument, Bundle) else type(argument)
+
+
 def entry_point(what: str) -> Callable[[Function], Function]:
     """Compile a function that Python calls, telling the user `what` takes the time."""
 
@@ -79,17 +86,17 @@ def entry_point(what: str) -> Callable[[Function], Function]:
             function.__qualname__ += f"_{digest.hexdigest()[:12]}"
             return njit(cache=True, nogil=True, **_OPTIONS)(function)
 
+        entries: dict[Hashable, Callable[..., Any]] = {}
+
         @wraps(function)
         def call(*arguments: Any) -> Any:
-            compiled = dispatcher()
             passed = [Bundle(each) if isinstance(each, tuple) else each for each in arguments]
-            signature = tuple(
-                getattr(each, "_numba_type_", None) or typeof(each) for each in passed
-            )
-            if signature not in compiled.overloads:
+            # numba takes longer to work out the types of records than a short call takes to run.
+            kinds = tuple(map(_kind, passed))
+            if kinds not in entries:
                 with _compiling(what):
-                    compiled.compile(signature)
-            return compiled(*passed)
+                    entries[kinds] = dispatcher().compile(tuple(map(typeof, passed)))
+            return entries[kinds](*passed)
 
         return cast(Function, call)
 

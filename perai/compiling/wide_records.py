@@ -29,7 +29,7 @@ register_model(_WideRecord)(RecordModel)
 
 def element_type(dtype: np.dtype) -> Any:
     """As numba's `from_dtype`, with lanes for fields that are rows of floats."""
-    described = dtype.fields or {}
+    described: Any = dtype.fields or {}
     if not any(field[0].shape for field in described.values()):
         return from_dtype(dtype)
     fields = [(name, {"type": numbers, "offset": field[1]}) for name, field in described.items()]

@@ -7,6 +7,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from perai.records.reuse import reused
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
@@ -53,7 +55,7 @@ class Sampled:
     def window(self, start: float, end: float) -> Series:
         first, last = np.floor(start / self.interval), np.ceil(end / self.interval)
         times = np.arange(first - 1, last + 2) * self.interval
-        return Series(times, self.function(times))
+        return reused((self, first, last), lambda: Series(times, self.function(times)))
 
 
 @dataclass(frozen=True)

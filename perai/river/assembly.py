@@ -1,15 +1,18 @@
 """From a network to the engine's read-only model, and a blank state to run it with."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from perai.records.reuse import reused
 from perai.records.series import Signal
 from perai.river.control_program import ControlProgram
 from perai.river.engine import layout
 from perai.river.engine.bays import share_out
 from perai.river.engine.layout import IN_SERVICE, NEVER, NONE, Model, Records, State, Tally
-from perai.river.grid import Grid
+from perai.river.grid import Grid, grid_of
 from perai.river.network import Network
-from perai.river.ordering import order_eliminations
+from perai.river.ordering import Ordering, order_eliminations
 from perai.river.probes import Probes
 from perai.river.signals import Signals
 from perai.river.structure_parts import StructureParts
@@ -17,27 +20,28 @@ from perai.river.structure_parts import StructureParts
 _SAMPLES = 17  # of the past, for each rate of rise
 
 
+def _join(grid: Grid, structure_ends: list[tuple[int, int]]) -> tuple[Records, Ordering]:
+    pairs = [pair for cells in grid.reach_cells.values() for pair in pairwise(cells.tolist())]
+    pairs += structure_ends
+    ordering, links, joined = order_eliminations(len(grid.cells), pairs), [], set()
+    for pair in pairs:
+        links.append((*pair, ordering.entries[pair], ordering.entries[pair[::-1]], pair in joined))
+        joined |= {pair, pair[::-1]}
+    return np.array(links, layout.LINK), ordering
+
+
 class Assembly:
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.grid = grid = Grid(network)
+        self.grid = grid = grid_of(network)
         self.signals = Signals()
         self.structures = StructureParts(grid, self.signals)
-        pairs = self._pairs()
-        ordering = order_eliminations(len(grid.cells), pairs)
-        entries, firsts = ordering.entries, {}
-        links = np.array(
-            [
-                (
-                    *pair,
-                    entries[pair],
-                    entries[pair[::-1]],
-                    firsts.setdefault(entries[pair] // 2, n) != n,
-                )
-                for n, pair in enumerate(pairs)
-            ],
-            layout.LINK,
-        )
+        ends = [(part.from_cell, part.to_cell) for part in self.structures.parts]
+        counts = [
+            (cells[0], len(cells), cells[-1])
+            for cells in map(np.ndarray.tolist, grid.reach_cells.values())
+        ]
+        links, ordering = reused((len(grid.cells), counts, ends), lambda: _join(grid, ends))
         sources, boundaries = self._sources(), self._boundaries()
         self.probes = Probes(grid, links, self.structures, self.signals)
         self.control = ControlProgram(network, self.structures, self.probes, self.signals)
@@ -68,12 +72,6 @@ class Assembly:
             rules=self.control.rules,
             controllers=self.control.controllers,
         )
-
-    def _pairs(self) -> list[tuple[int, int]]:
-        pairs: list[tuple[int, int]] = []
-        for cells in self.grid.reach_cells.values():
-            pairs += zip(cells[:-1].tolist(), cells[1:].tolist(), strict=True)
-        return pairs + [(part.from_cell, part.to_cell) for part in self.structures.parts]
 
     def _series(self, signal: Signal | None) -> int:
         return NONE if signal is None else self.signals.add(signal)

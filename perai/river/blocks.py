@@ -43,15 +43,16 @@ def rows_per_block(model: Model) -> int:
     return max(_BLOCK_VALUES // (10 + len(model.probes) + len(model.points) + len(model.links)), 1)
 
 
-def blank_output(assembly: Assembly, rows: int) -> Output:
+def blank_output(assembly: Assembly, rows: int, has_profiles: bool = True) -> Output:
     """`times` holds one more than fits, so that the engine can tell that the block is full."""
     model = assembly.model
+    points, links = len(model.points) * has_profiles, len(model.links) * has_profiles
     return Output(
         times=np.full(rows + 1, NEVER),
         probes=np.empty((rows, len(model.probes))),
-        levels=np.empty((rows, len(model.points))),
-        flows=np.empty((rows, len(model.links))),
-        salinities=np.empty((rows, len(model.points) * assembly.network.has_salt)),
+        levels=np.empty((rows, points)),
+        flows=np.empty((rows, links)),
+        salinities=np.empty((rows, points * assembly.network.has_salt)),
         operations=np.zeros(256 + 8 * len(model.controllers), layout.OPERATION),
         filled=np.zeros(1, layout.FILLED),
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from perai.records.reuse import reusable
 from perai.records.series import Floats, Sampled, Series, Signal, Windowed
 from perai.river.calendar import within
 from perai.river.measures import Measure
@@ -19,6 +20,7 @@ def running_peak(values: Floats, count: int) -> Floats:
     return values
 
 
+@reusable
 def ahead(signal: Signal, lead: float) -> Signal:
     """What `signal` will be `lead` seconds later; or was, if that is negative."""
 
@@ -29,6 +31,7 @@ def ahead(signal: Signal, lead: float) -> Signal:
     return Windowed(window)
 
 
+@reusable
 def peak_ahead(signal: Signal, lead: float) -> Signal:
     """The greatest value from now to `lead` seconds later."""
     count = round(lead / _PEAK_SAMPLING) + 1

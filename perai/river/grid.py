@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from perai.records.reuse import reused
 from perai.records.series import Floats, Integers
 from perai.river.engine import layout
 from perai.river.engine.layout import GREATEST_DEPTH, NEVER, Records
@@ -97,14 +98,7 @@ class Grid:
         if node.lake is not None:
             parts.append((node.lake.levels[0], _lake_volumes(node.lake)))
         if not parts:
-            structures = self.network.structures.values()
-            sills = [s.sill for s in structures if name in (s.from_node, s.to_node)]
-            marks = [
-                each
-                for each in (*sills, node.initial_level)
-                if each is not None and np.isfinite(each)
-            ]
-            bed = np.array([min(marks, default=0.0) - _WELL_DEPTH])
+            bed = np.array([min(_marks(self.network, name), default=0.0) - _WELL_DEPTH])
             area = 0.0 if node.level is not None else _WELL_AREA
             parts.append((bed[0], _lake_volumes(Lake(bed, np.array([area])))))
         lowest = min(bed for bed, _ in parts)
@@ -203,6 +197,29 @@ class Grid:
             return f"node {name}"
         node = f" (node {list(self.node_cells)[cell]})" if cell < len(self.node_cells) else ""
         return f"reach {name}, chainage {chainage:.6g} m{node}"
+
+
+def grid_of(network: Network) -> Grid:
+    """Networks that differ only in their series, gates or stations share their arrays."""
+    nodes = [
+        (name, node.lake, node.level is None, node.has_outlet, node.inflow_depth)
+        for name, node in network.nodes.items()
+    ]
+    met = {end for reach in network.reaches.values() for end in (reach.from_node, reach.to_node)}
+    wells = [_marks(network, name) for name in network.nodes if name not in met]
+    shared = reused((network.reaches, nodes, wells), lambda: vars(Grid(network)))
+    grid = Grid.__new__(Grid)
+    vars(grid).update(shared, network=network)
+    return grid
+
+
+def _marks(network: Network, name: str) -> list[float]:
+    """The levels that a node between structures must reach below."""
+    if network.nodes[name].lake is not None:
+        return []
+    sills = [s.sill for s in network.structures.values() if name in (s.from_node, s.to_node)]
+    marks = (*sills, network.nodes[name].initial_level)
+    return [each for each in marks if each is not None and np.isfinite(each)]
 
 
 def _describe_faces(faces: Records, reach: ReachGrid, described: Reach) -> None:

@@ -1,7 +1,7 @@
 """Handing members to the engine: one alone, or several side by side in a block's lanes."""
 
-from collections.abc import Hashable
-from typing import NamedTuple
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,11 +37,19 @@ class Leg(NamedTuple):
         )
 
 
+def repeat_leg(leg: Leg) -> Iterator[int]:
+    """Run it again each time that the next Status is asked for."""
+    legs = np.zeros(1, layout.LEG)
+    arguments: list[Any] = [*map(Bundle, leg[:5]), legs, Bundle(leg.block)]
+    while True:
+        legs[0] = leg.record
+        advance(*arguments)
+        yield int(legs["status"][0])
+
+
 def run_leg(leg: Leg) -> int:
     """Returns its Status."""
-    legs = np.array([leg.record], layout.LEG)
-    advance(*leg[:5], legs, leg.block)
-    return int(legs["status"][0])
+    return next(repeat_leg(leg))
 
 
 def _without_tables(owners: Records) -> bytes:
@@ -61,8 +69,8 @@ def shape_of(leg: Leg) -> Hashable:
     )
 
 
-class SideBySide:
-    """Lanes for legs of one shape. A leg's own arrays are out of date while it is in a lane."""
+class Lanes:
+    """A block for legs of one shape. A leg's own arrays are out of date while it is in a lane."""
 
     def __init__(self, like: Leg) -> None:
         self._arrays = [WideRecords(array) for array in like.block]
@@ -100,7 +108,8 @@ class SideBySide:
 
     def run(self) -> list[tuple[int, int]]:
         """Step until legs end. Returns the lane and Status of each; those lanes are left idle."""
-        advance(*self._bundles, self._records, self._block)
+        arguments: list[Any] = [*self._bundles, self._records, self._block]
+        advance(*arguments)
         statuses = self._records["status"].tolist()
         ended = [(lane, status) for lane, status in enumerate(statuses) if status < Status.RUNNING]
         for lane, _ in ended:

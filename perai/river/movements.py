@@ -40,6 +40,10 @@ class Movements:
                 if len(recent) == _REVERSALS and movement.time - recent[0].time < _WITHIN:
                     self._chatter.setdefault(name, list(recent))
 
+    @property
+    def chattering(self) -> list[str]:
+        return list(self._chatter)
+
     def warnings(self) -> Iterator[str]:
         for name, burst in self._chatter.items():
             rules = " and ".join(dict.fromkeys(each.rule.partition(":")[0] for each in burst))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cached_property
 from typing import Literal
 
 from perai.records.series import Floats, Rain, Signal
@@ -105,7 +106,7 @@ class Network:
     rain: Rain | None = None
     start: datetime = datetime(2000, 1, 1, tzinfo=UTC)
 
-    @property
+    @cached_property
     def has_salt(self) -> bool:
         given = [self.initial_salinity, *(inflow.salinity for inflow in self.inflows)]
         given += [each for n in self.nodes.values() for each in (n.salinity, n.initial_salinity)]

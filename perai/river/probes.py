@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from perai.records.reuse import Same, reused
 from perai.records.series import Floats
 from perai.river.engine import layout
 from perai.river.engine.layout import NEVER, Reading, Records
@@ -118,7 +119,11 @@ class Probes:
             return self._structure_terms(measure.reading, self._structures[name])
         station = self._grid.network.stations.get(name)
         place = station.place if station else Place(name)
-        is_salt = measure.reading == "salinity"
+        inputs = (measure.reading, place.name, place.chainage, self._links, Same(self._grid.cells))
+        return reused(inputs, lambda: self._place_terms(measure.reading, place))
+
+    def _place_terms(self, reading: str, place: Place) -> list[Term]:
+        is_salt = reading == "salinity"
         if place.chainage is None:
             return [
                 (
@@ -127,7 +132,7 @@ class Probes:
                     Reading.SALINITY if is_salt else Reading.CELL_LEVEL,
                 )
             ]
-        if measure.reading == "flow":
+        if reading == "flow":
             return self._flow_terms(place.name, place.chainage)
         points = self._grid.reach_points[place.name]
         shares = _between(self._grid.reaches[place.name].chainages, place.chainage)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from perai.records.reuse import reusable
 from perai.records.series import Floats
 from perai.river.engine.layout import LEAST_WIDTH
 from perai.river.network import Reach
@@ -78,6 +79,7 @@ def count_cells(reach: Reach, default_size: float) -> int:
     return max(round(reach.length / (reach.cell_size or default_size)), 1)
 
 
+@reusable
 def cut_reach(reach: Reach, default_size: float) -> ReachGrid:
     survey = _Survey(reach)
     if reach.cell_size == "sections":

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from perai.records.reuse import reusable
 from perai.records.series import Floats, Series, Signal
 from perai.river.engine import layout
 from perai.river.engine.layout import NEVER, Forcing
@@ -25,35 +26,61 @@ class Signals:
         return len(self.signals) - 1
 
     def window(self, start: float, end: float, longest_step: float) -> Forcing:
-        # The margin gives a corner at the window's edge both of its neighbours.
-        windows = [signal.window(start - 1, end + 1) for signal in self.signals]
-        stops = [
-            _corners(series, longest_step, is_level)
-            for series, signal, is_level in zip(windows, self.signals, self._is_level, strict=True)
-            if isinstance(signal, Series) or (np.diff(series.times) == 0).any()
-        ]
-        return _lay_out(windows, np.unique(np.concatenate([*stops, self.stops, [NEVER]])))
+        return _window(self.signals, self._is_level, self.stops, start, end, longest_step)
 
-    def frozen(self, time: float) -> Forcing:
-        """Every series held for ever at its value at `time`, before any jump there."""
-        before = np.nextafter(time, -np.inf)
-        values = [float(signal.window(time, time).at(before)) for signal in self.signals]
-        return _lay_out([Series.constant(value) for value in values], np.array([NEVER]))
+    def first_values(self) -> Floats:
+        """Each series at time 0, before any jump there."""
+        return np.array([_first_value(signal) for signal in self.signals], dtype=float)
+
+
+def held_for_ever(values: Floats) -> Forcing:
+    knots = np.empty((len(values), 2), layout.CURVE_ROW)
+    knots["x"], knots["y"] = (-NEVER, NEVER), values[:, None]
+    return Forcing(knots.ravel(), 2 * np.arange(len(values) + 1, dtype=np.int64), np.array([NEVER]))
+
+
+@reusable
+def window_of(signal: Signal, start: float, end: float) -> Series:
+    """With a margin, which gives a corner at the window's edge both of its neighbours."""
+    return signal.window(start - 1, end + 1)
+
+
+@reusable
+def _first_value(signal: Signal) -> float:
+    return float(signal.window(0.0, 0.0).at(np.nextafter(0.0, -np.inf)))
+
+
+@reusable
+def _lay_out(
+    signal: Signal, is_level: bool, start: float, end: float, longest_step: float
+) -> tuple[Floats, Floats]:
+    """Its knots as rows of time and value, reaching beyond any run, and the times to land on."""
+    series = window_of(signal, start, end)
+    knots = np.empty((len(series.times) + 2, 2))
+    knots[1:-1, 0], knots[1:-1, 1] = series.times, series.values
+    knots[0], knots[-1] = (-NEVER, series.values[0]), (NEVER, series.values[-1])
+    has_corners = isinstance(signal, Series) or (np.diff(series.times) == 0).any()
+    return knots, _corners(series, longest_step, is_level) if has_corners else np.empty(0)
+
+
+@reusable
+def _window(
+    signals: list[Signal], are_levels: list[bool], stops: list[float], *span: float
+) -> Forcing:
+    parts = [_lay_out(*each, *span) for each in zip(signals, are_levels, strict=True)]
+    return Forcing(
+        np.concatenate([np.empty((0, 2)), *(knots for knots, _ in parts)])
+        .ravel()
+        .view(layout.CURVE_ROW),
+        np.cumsum([0] + [len(knots) for knots, _ in parts], dtype=np.int64),
+        np.unique(np.concatenate([*(corners for _, corners in parts), stops, [NEVER]])),
+    )
 
 
 def _corners(series: Series, longest_step: float, is_level: bool) -> Floats:
     times, values = series.times, series.values
     slopes = np.diff(values) / np.maximum(np.diff(times), 1e-9)
-    bends = np.abs(np.diff(np.r_[0, slopes, 0])) * longest_step
+    bends = np.abs(np.diff(np.concatenate([[0], slopes, [0]]))) * longest_step
     scale = 1.0 if is_level else np.abs(values)
     jumps = times[1:][(np.diff(times) == 0) & (np.diff(values) != 0)]
     return np.concatenate([times[bends > _SHARP_CORNER * scale], jumps])
-
-
-def _lay_out(windows: list[Series], stops: Floats) -> Forcing:
-    starts = np.cumsum([0] + [len(series.times) + 2 for series in windows], dtype=np.int64)
-    knots = np.zeros(starts[-1], layout.CURVE_ROW)
-    for start, end, series in zip(starts, starts[1:], windows, strict=False):
-        knots["x"][start:end] = np.r_[-NEVER, series.times, NEVER]
-        knots["y"][start:end] = np.r_[series.values[0], series.values, series.values[-1]]
-    return Forcing(knots, starts, stops)

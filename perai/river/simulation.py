@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from time import perf_counter
+from typing import Literal
 
 import numpy as np
 
@@ -21,6 +22,8 @@ _EXPLICIT_MARGIN = 0.9
 _LEVEL_TOLERANCE = 0.005  # m
 _CELL_STEPS_PER_CALL = 5_000_000  # a fraction of a second, so that progress shows and Ctrl-C works
 _ROUND_STEPS = (300, 120, 60, 30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
+
+Rows = Literal["all", "measures", "none"]
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ def default_step(network: Network, duration: float) -> float:
 
 class Simulation:
     def __init__(self, assembly: Assembly, timing: Timing, state: State) -> None:
+        self._rows: Rows = "all"
         self.assembly, self.timing, self.state = assembly, timing, state
         self.longest_step = timing.step or default_step(assembly.network, timing.duration)
         state.settings[0] = (
@@ -66,6 +70,11 @@ class Simulation:
     @property
     def time(self) -> float:
         return float(self.state.clock["time"][0])
+
+    def simplify(self, has_rows: bool) -> None:
+        """Give up what a member of a batch does not need: the profiles, and Froude numbers."""
+        self._rows = "measures" if has_rows else "none"
+        self.tally = self.tally._replace(faces=self.tally.faces[:0])
 
     def advance(self, until: float) -> Iterator[Block]:
         """Step on to `until`, in seconds from the start."""
@@ -104,7 +113,7 @@ class Simulation:
 
     def replace_state(self, state: State) -> None:
         """Carry on from a copy of `state`, which may be from any time."""
-        self.state, self._window = State(*(array.copy() for array in state)), None
+        self.state, self._window = State._make(array.copy() for array in state), None
 
     def _forcing(self) -> tuple[Forcing, float]:
         index = int(self.time // _WINDOW)
@@ -118,7 +127,9 @@ class Simulation:
     def _output(self, end: float) -> Output:
         step = self.timing.output_step
         due = max(math.floor(end / step + 1e-9) + 1 - self.next_row, 0)
-        output = blank_output(self.assembly, min(due, rows_per_block(self.assembly.model)))
+        due = 0 if self._rows == "none" else due
+        count = min(due, rows_per_block(self.assembly.model))
+        output = blank_output(self.assembly, count, has_profiles=self._rows == "all")
         rows = np.arange(len(output.times))
         output.times[:] = np.where(rows < due, (self.next_row + rows) * step, NEVER)
         return output

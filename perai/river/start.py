@@ -3,14 +3,16 @@
 import numpy as np
 
 from perai.records.errors import ComputationError
+from perai.records.reuse import Same, reused
 from perai.records.series import Floats
 from perai.river.assembly import Assembly
 from perai.river.blocks import blank_output
 from perai.river.bodies import connected
-from perai.river.engine.layout import NEVER, Forcing, Model, State, Status
+from perai.river.engine.layout import NEVER, Forcing, Model, Records, State, Status
 from perai.river.first_guess import guess_steady
-from perai.river.legs import Leg, run_leg
+from perai.river.legs import Leg, repeat_leg
 from perai.river.salt_start import start_salinity
+from perai.river.signals import held_for_ever
 
 _BATCH = 20  # steps between looks at how much still changes
 # Long steps settle most rivers at once; fast water needs ones that it can follow.
@@ -23,21 +25,20 @@ _NOTABLE_CHANGE = 0.01
 def start_state(assembly: Assembly) -> tuple[State, list[str]]:
     """The state at time 0, and a warning if it should be steady but is not."""
     model, state = assembly.model, assembly.blank_state()
-    forcing = assembly.signals.frozen(0.0)
-    values = forcing.knots["y"][forcing.starts[:-1]]
-    levels = _given_levels(assembly)
+    values, levels = assembly.signals.first_values(), _given_levels(assembly)
     levels[model.boundaries["cell"]] = values[model.boundaries["series"]]
     unsteadiness = 0.0
     if assembly.network.still_level is None and len(levels):
-        held = model._replace(cells=model.cells.copy())
-        for name, node in assembly.network.nodes.items():
-            held.cells["fixed"][assembly.grid.node_cells[name]] |= node.initial_level is not None
+        # Rules take no part in the start, so members that differ in them alone share it.
+        held = [node.initial_level is not None for node in assembly.network.nodes.values()]
         sources = model.sources
-        inflows = np.zeros(len(levels))
-        np.add.at(inflows, sources["cell"], sources["share"] * values[sources["series"]])
-        guess_steady(held, state, levels, inflows)
-        set_levels(model, state, levels)
-        unsteadiness = _settle(assembly, held, state, forcing)
+        flows = (sources["cell"], sources["share"] * values[sources["series"]])
+        parts = (levels, *flows, sources["is_lateral"], model.structures, model.curves, state.bays)
+        steady, unsteadiness = reused(
+            (Same(model.storage), model.links, held, *(each.tobytes() for each in parts)),
+            lambda: _steady_state(assembly, held, levels, values),
+        )
+        state = state._replace(**{name: array.copy() for name, array in steady.items()})
         levels = state.cells["level"].copy()
     set_levels(model, state, levels)
     if assembly.network.has_salt:
@@ -52,6 +53,21 @@ def start_state(assembly: Assembly) -> tuple[State, list[str]]:
         "Allow the run some time to settle before the flood."
     )
     return state, [warning] if unsteadiness > _NOTABLE_CHANGE else []
+
+
+def _steady_state(
+    assembly: Assembly, held: list[bool], levels: Floats, values: Floats
+) -> tuple[dict[str, Records], float]:
+    """The water's arrays, and how much its flows still change."""
+    state, sources = assembly.blank_state(), assembly.model.sources
+    model = assembly.model._replace(cells=assembly.model.cells.copy())
+    model.cells["fixed"][: len(held)] |= held
+    inflows = np.zeros(len(levels))
+    np.add.at(inflows, sources["cell"], sources["share"] * values[sources["series"]])
+    guess_steady(model, state, levels, inflows)
+    set_levels(model, state, levels)
+    unsteadiness = _settle(assembly, model, state, held_for_ever(values))
+    return {"cells": state.cells, "links": state.links, "faces": state.faces}, unsteadiness
 
 
 def _given_levels(assembly: Assembly) -> Floats:
@@ -115,6 +131,7 @@ def _settle(assembly: Assembly, model: Model, state: State, forcing: Forcing) ->
         _BATCH,
     )
     state.series["cursor"] = forcing.starts[:-1]
+    statuses = repeat_leg(leg)
     # A wave of wetting moves one cell a step.
     batches = 50 + min(len(model.cells), 2000) // 5
     for courant in _COURANT_NUMBERS:
@@ -122,7 +139,7 @@ def _settle(assembly: Assembly, model: Model, state: State, forcing: Forcing) ->
         state.clock[["time", "wanted_step"]] = (0, 1)
         for _ in range(batches if courant > 1 else 5 * batches):
             levels, flows = state.cells["level"].copy(), state.links["flow"].copy()
-            status = run_leg(leg)
+            status = next(statuses)
             if status == Status.FAILED:
                 place = assembly.grid.describe(state.clock["worst_cell"][0])
                 raise ComputationError(

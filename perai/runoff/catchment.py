@@ -1,10 +1,12 @@
 """A catchment: base flow, plus the rain that is left after losses, delayed on its way."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from perai.records.reuse import reused
 from perai.records.series import Rain, Series, Signal, Total
 from perai.runoff.kinematic import Channel, Plane
 from perai.runoff.losses import Loss
@@ -38,7 +40,9 @@ class LandUse:
     def outflow(self, effective: Rain) -> Signal:
         """Per unit of its own area, in m/s."""
         if self.routing is not None:
-            return self.routing.outflow(effective)
+            # Neighbouring catchments often have the same rain, loss and slopes.
+            inputs = (repr(self.routing), effective.times.tobytes(), effective.totals.tobytes())
+            return reused(inputs, partial(self.routing.outflow, effective), LandUse)
         rate = effective.intensity()
         return Series(rate.times, rate.values / 1000)
 

@@ -1,5 +1,6 @@
 """Many variants of one case, each reduced to its indicators."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,10 +8,14 @@ from typing import Any
 import numpy as np
 
 from perai.case.loading import Case
-from perai.case.preparation import prepare
+from perai.case.preparation import Prepared, prepare
 from perai.records.errors import PeraiError
+from perai.records.reuse import Store, reusing
 from perai.records.series import Floats
+from perai.river.blocks import Block
+from perai.river.diagnostics import overtopped_sections
 from perai.river.movements import Movements
+from perai.river.side_by_side import Member, run_side_by_side
 from perai.study.columns import Columns
 from perai.study.indicators import peaks_and_indicators
 from perai.study.starting import start_simulation
@@ -32,28 +37,76 @@ class Outcome:
     series: dict[str, Floats] = field(default_factory=dict)
 
 
+class _Run:
+    """One member, gathering what is wanted of its output."""
+
+    def __init__(self, number: int, prepared: Prepared, keep: Sequence[str]) -> None:
+        self.number = number
+        self.simulation, start_warnings = start_simulation(prepared)
+        self.simulation.simplify(has_rows=bool(keep))
+        self._warnings = [
+            *prepared.warnings,
+            *(["the start is not quite steady."] * bool(start_warnings and not prepared.restart)),
+        ]
+        self._columns, self._movements = Columns(prepared), Movements(prepared.network)
+        self._kept = {name: index for index, name in enumerate(self._columns.names) if name in keep}
+        self._rows = [np.empty((0, 1 + len(self._kept)))]
+
+    def listen(self, block: Block) -> None:
+        self._movements.add(block.movements)
+        if len(block.times):
+            rows = self._columns.rows(block.times, block.measures)
+            self._rows.append(np.c_[block.times, rows[:, list(self._kept.values())]])
+
+    def outcome(self) -> Outcome:
+        """Its warnings give no figures, so that those of many members can be counted together."""
+        indicators = peaks_and_indicators(self.simulation, self._columns, self._movements.counts)[1]
+        warnings = [
+            f"reaches.{name}: the water outgrows its sections, so walls are assumed."
+            for name in overtopped_sections(self.simulation)
+        ]
+        warnings += [f"structures.{name}: it chatters." for name in self._movements.chattering]
+        times, *series = np.concatenate(self._rows).T
+        kept = dict(zip(self._kept, series, strict=True))
+        return Outcome(indicators, (*self._warnings, *warnings), "", times, kept)
+
+
 class Batch:
-    """Runs members, each the case with some dotted keys changed. Threads may share one."""
+    """Runs members, each the case with some dotted keys changed. Threads may share one.
+
+    What members have in common is read and built once, so files must not change meanwhile.
+    """
 
     def __init__(self, case: Case) -> None:
-        self._case = case
+        self._case, self._store = case, Store()
 
     def run(
         self, members: Iterable[tuple[int, Changes]], keep: Sequence[str] = ()
     ) -> Iterator[tuple[int, Outcome]]:
         """Each member's number with its outcome, as they finish. `members` is read lazily."""
-        for number, changes in members:
-            try:
-                prepared = prepare(self._case.with_values(changes))
-                simulation, _ = start_simulation(prepared)
-                columns, movements = Columns(prepared), Movements(prepared.network)
-                blocks = list(simulation.advance(prepared.timing.duration))
-                for block in blocks:
-                    movements.add(block.movements)
-                rows = np.vstack([columns.rows(each.times, each.measures) for each in blocks])
-                indicators = peaks_and_indicators(simulation, columns, movements.counts)[1]
-                series = {n: rows[:, i] for i, n in enumerate(columns.names) if n in keep}
-                times = np.concatenate([each.times for each in blocks] if keep else [np.empty(0)])
-                yield number, Outcome(indicators, tuple(prepared.warnings), "", times, series)
-            except PeraiError as error:
-                yield number, Outcome(failure=str(error))
+        refused: deque[tuple[int, Outcome]] = deque()
+
+        def sound_members() -> Iterator[Member]:
+            for number, changes in members:
+                try:
+                    member = self._member(number, changes, keep)
+                except PeraiError as error:
+                    refused.append((number, Outcome(failure=str(error))))
+                else:
+                    yield member
+
+        for member in run_side_by_side(sound_members(), self._store):
+            with reusing(self._store):
+                outcome = (
+                    Outcome(failure=member.failure) if member.failure else member.owner.outcome()
+                )
+            yield member.owner.number, outcome
+            while refused:
+                yield refused.popleft()
+        yield from refused
+
+    def _member(self, number: int, changes: Changes, keep: Sequence[str]) -> Member:
+        with reusing(self._store):
+            run = _Run(number, prepare(self._case.with_values(changes), is_hashed=False), keep)
+            leg = run.simulation.next_leg(run.simulation.timing.duration)
+        return Member(run.simulation, run, run.listen, leg)

@@ -4,9 +4,11 @@ from collections import Counter
 
 import numpy as np
 
+from perai.records.reuse import reusable
 from perai.records.series import Signal
 from perai.river.measures import BAND_EDGES, Measure
 from perai.river.network import Network
+from perai.river.signals import window_of
 from perai.river.simulation import Simulation
 from perai.river.structures import Pump
 from perai.study.columns import Columns
@@ -14,13 +16,14 @@ from perai.study.columns import Columns
 _WINDOW = 100 * 86400.0
 
 
+@reusable
 def _known_extremes(
     signal: Signal, first: float, duration: float
 ) -> tuple[dict[str, float], float]:
     """A known series' peaks, and its integral."""
     highest, lowest, total = (-np.inf, 0.0), (np.inf, 0.0), 0.0
     for start in np.arange(first, max(duration, first + 1e-3), _WINDOW):
-        series = signal.window(start, min(start + _WINDOW, duration))
+        series = window_of(signal, start, min(start + _WINDOW, duration))
         times = np.clip(np.r_[start, series.times, duration], start, min(start + _WINDOW, duration))
         values = np.where(
             times == np.r_[np.nan, series.times, np.nan],
@@ -86,4 +89,7 @@ def peaks_and_indicators(
     for name in network.runoff:
         indicators[f"{name}.peak_flow_m3s"] = peaks[f"{name}.flow_m3s"]["max"]
         indicators[f"{name}.volume_m3"] = volumes[f"{name}.flow_m3s"]
-    return peaks, {name: np.asarray(value).item() for name, value in indicators.items()}
+    return peaks, {
+        name: value.item() if isinstance(value, np.generic) else value
+        for name, value in indicators.items()
+    }

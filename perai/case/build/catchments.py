@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from perai.case.build.context import Context
+from perai.case.build.context import Context, shared_builder
 from perai.case.build.series import build_rain
 from perai.case.schema import hydrology as schema
 from perai.case.schema.values import Amount
@@ -18,6 +18,7 @@ from perai.runoff.paddy import Notch
 from perai.runoff.subsurface import Subsurface, recession
 
 
+@shared_builder
 def build_catchment(context: Context, table: schema.CatchmentTable) -> RunoffSource:
     base_flow, subsurface = 0.0, None
     with context.at("base_flow"):

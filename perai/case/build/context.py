@@ -1,24 +1,41 @@
 """What every builder shares: the run's clock, its files, and the faults found so far."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import wraps
 from pathlib import Path
+from typing import Any, cast
 
 from perai.case.keys import Key, format_key
-from perai.case.loading import Case, shown_path, source_of
+from perai.case.loading import Case, as_written, shown_path, source_of
 from perai.case.own_storms import written_key
 from perai.case.schema.document import Document
 from perai.case.validation import Finding
 from perai.records.errors import Fault, InputError
+from perai.records.reuse import Function, Result, is_reusing, reused
+
+
+class _Faulty(Exception):
+    """Carries a result that must not be kept."""
+
+
+def shared_builder(build: Function) -> Function:
+    """For a builder that reads nothing of the document but its own arguments."""
+
+    @wraps(build)
+    def call(context: "Context", *arguments: Any) -> Any:
+        return context.reuse(arguments, lambda: build(context, *arguments), build)
+
+    return cast(Function, call)
 
 
 class Context:
     def __init__(self, case: Case, document: Document, findings: list[Finding]) -> None:
         self.case, self.document = case, document
         self.faults = [Fault(text, shown_path(case), key=format_key(key)) for key, text in findings]
-        self._data = case.to_dict()
+        self._data = as_written(case)
         self.warnings: list[str] = []
         self.files: dict[str, Path] = {}
         self.key: Key = ()
@@ -28,6 +45,7 @@ class Context:
         # Unknown where [time] is at fault; then nothing is blamed for not covering the run.
         self.has_clock = document.time is not None and ("time", "start") not in self._damaged
         self.duration = document.time.duration if document.time else 1.0
+        self._clock = f"{self.start} {self.duration}"
 
     @contextmanager
     def at(self, *parts: str | int) -> Iterator[None]:
@@ -40,6 +58,31 @@ class Context:
                 self._note(fault)
         finally:
             self.key = outer
+
+    def reuse(self, inputs: object, build: Callable[[], Result], kind: object = None) -> Result:
+        """What `build` gives, which must depend on `inputs`, the clock and the files alone.
+
+        In a batch it is built once, and its warnings are repeated to every member.
+        """
+        if self.faults or not is_reusing():
+            return build()
+        count = len(self.warnings)
+
+        def record() -> tuple[Result, list[str], dict[str, Path]]:
+            before = dict(self.files)
+            result = build()
+            if self.faults:
+                raise _Faulty(result)
+            return result, self.warnings[count:], dict(self.files.items() - before.items())
+
+        try:
+            result, self.warnings[count:], files = reused(
+                (self.key, self._clock, inputs), record, kind or build.__code__
+            )
+        except _Faulty as faulty:
+            return cast(Result, faulty.args[0])
+        self.files |= files
+        return result
 
     def fail(self, message: str, *parts: str | int) -> None:
         with self.at(*parts):

@@ -1,6 +1,6 @@
 """The river network, and what flows into it."""
 
-from perai.case.build.context import Context
+from perai.case.build.context import Context, shared_builder
 from perai.case.build.nodes import boundary_levels
 from perai.case.build.places import on_reach
 from perai.case.build.policies import Setting
@@ -10,12 +10,13 @@ from perai.case.build.structures import build_structures
 from perai.case.names import Names
 from perai.case.rule_checks import warn_of_dead_rules
 from perai.case.schema.hydrology import StretchTable
-from perai.case.schema.river import NodeTable, ReachTable
+from perai.case.schema.river import ReachTable
 from perai.records.errors import InputError
 from perai.records.series import Rain, Signal
 from perai.river.bodies import undetermined_bodies
 from perai.river.grid import MOST_CELLS, cell_count
 from perai.river.network import DRY, Inflow, Network, Node, Place, Reach, Station
+from perai.river.structures import Structure
 
 
 def build_network(
@@ -25,12 +26,21 @@ def build_network(
     reaches: dict[str, Reach] = {}
     for name, table in document.reaches.items():
         with context.at("reaches", name):
-            if sections := build_sections(context, table):
-                ends, levels = (table.from_node, table.to_node), _initial_levels(context, table)
-                reaches[name] = Reach(*ends, sections, table.cell_size, table.dispersion, levels)
-    structures = build_structures(
-        context, reaches, Setting(names.vocabulary(), boundary_levels(nodes))
-    )
+            if reach := _reach(context, table):
+                reaches[name] = reach
+    structures: dict[str, Structure] = {}
+    if document.structures or document.policies:
+        setting = Setting(names.vocabulary(), boundary_levels(nodes))
+        structures = context.reuse(
+            (
+                document.structures,
+                document.policies,
+                reaches,
+                vars(setting.vocabulary),
+                setting.tides,
+            ),
+            lambda: build_structures(context, reaches, setting),
+        )
     inflows = _inflows(context, nodes, reaches, runoff)
     stations = {}
     for name, station in document.stations.items():
@@ -58,8 +68,17 @@ def build_network(
     )
     if not context.faults:
         _check_whole(context, network)
-        warn_of_dead_rules(context, network)
+        inputs = (structures, nodes, bool(reaches)) if structures else ()
+        context.reuse(inputs, lambda: warn_of_dead_rules(context, network))
     return network
+
+
+@shared_builder
+def _reach(context: Context, table: ReachTable) -> Reach | None:
+    if not (sections := build_sections(context, table)):
+        return None
+    ends, levels = (table.from_node, table.to_node), _initial_levels(context, table)
+    return Reach(*ends, sections, table.cell_size, table.dispersion, levels)
 
 
 def _initial_levels(context: Context, table: ReachTable) -> tuple[tuple[float, float], ...]:
@@ -119,10 +138,8 @@ def _check_whole(context: Context, network: Network) -> None:
         context.fail(f"{message} Give a larger cell_size.", "reaches")
     met = {end for reach in network.reaches.values() for end in (reach.from_node, reach.to_node)}
     for name in network.nodes:
-        table = context.document.nodes.get(name, NodeTable())
-        for key in (
-            table.given("normal_slope", "outfall", "inflow_depth") if name not in met else []
-        ):
+        table = None if name in met else context.document.nodes.get(name)
+        for key in table.given("normal_slope", "outfall", "inflow_depth") if table else []:
             context.fail(
                 "this needs a reach that ends here. Add one, or remove this.", "nodes", name, key
             )

@@ -2,22 +2,25 @@
 
 import numpy as np
 
-from perai.case.build.context import Context
+from perai.case.build.context import Context, shared_builder
 from perai.case.build.series import build_salinity, build_series
 from perai.case.schema.river import NodeTable, TideTable
 from perai.records.errors import InputError, suggest
+from perai.records.reuse import reused
 from perai.records.series import Signal
 from perai.records.tables import read_table
 from perai.river.network import Lake, Node, Rating
 from perai.river.surges import HALF_CYCLE, find_high_water, surge_hump, with_surge
 from perai.river.tide import constituent_names, predict_tide
 
+_JUNCTION = NodeTable()
+
 
 def build_nodes(context: Context, names: list[str]) -> dict[str, Node]:
     nodes = {}
     for name in names:
         with context.at("nodes", name):
-            nodes[name] = _node(context, context.document.nodes.get(name, NodeTable()))
+            nodes[name] = _node(context, context.document.nodes.get(name, _JUNCTION))
     return nodes
 
 
@@ -25,11 +28,12 @@ def boundary_levels(nodes: dict[str, Node]) -> dict[str, Signal]:
     return {name: node.level for name, node in nodes.items() if node.level is not None}
 
 
+@shared_builder
 def _node(context: Context, table: NodeTable) -> Node:
     lake = rating = None
     level: Signal | None = None
     with context.at("area"):
-        lake = _lake(table)
+        lake = reused((table.area, table.bed), lambda: _lake(table))
     if table.level is not None:
         with context.at("level"):
             level = build_series(context, table.level, "m")
@@ -77,6 +81,7 @@ def _lake(table: NodeTable) -> Lake | None:
     return Lake(from_bed, np.interp(from_bed, levels, areas))
 
 
+@shared_builder
 def _tide(context: Context, table: TideTable) -> Signal:
     known, constituents = constituent_names(), {}
     for name, harmonic in table.constituents.items():

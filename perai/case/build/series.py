@@ -5,15 +5,17 @@ from datetime import datetime
 
 import numpy as np
 
-from perai.case.build.context import Context
+from perai.case.build.context import Context, shared_builder
 from perai.case.schema.values import Amount, RainTable, SeriesTable
 from perai.records.depths import hardly_falls
 from perai.records.errors import InputError
 from perai.records.readers import RISING_RAIN, rain_from_values, read_rain, read_series
+from perai.records.reuse import reusable
 from perai.records.series import Floats, Rain, Series
 from perai.records.units import conversion_factor, parse_quantity
 
 _PLAUSIBLE = {"m": 3e4, "m3/s": 1e7, "psu": 400.0}
+_read_series = reusable(read_series)
 
 
 def pair_times(context: Context, pairs: Sequence[tuple[float | datetime, Amount]]) -> Floats:
@@ -31,12 +33,13 @@ def _amounts(written: list[Amount], given_unit: str | None, unit: str) -> Floats
     return factor * np.array([parse_quantity(each, given_unit or unit) for each in written])
 
 
+@shared_builder
 def build_series(context: Context, table: SeriesTable, unit: str) -> Series:
     if table.file is not None:
         path = context.path(table.file)
         if not context.has_clock and path.is_file():
             return Series.constant(0)
-        series = read_series(
+        series = _read_series(
             path,
             context.start,
             context.duration,
@@ -78,6 +81,7 @@ def build_salinity(context: Context, table: SeriesTable | None) -> Series | None
     return None
 
 
+@shared_builder
 def build_rain(context: Context, table: RainTable, duration: float | None = None) -> Rain:
     kind, stamp = table.kind or "depth", table.stamp or "end"
     unit = "mm/h" if table.kind == "intensity" else "mm"

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 
-from perai.case.build.context import Context
+from perai.case.build.context import Context, shared_builder
 from perai.case.build.design_depth import DAY, DesignDepth, build_curves, design_depth
 from perai.case.build.series import build_rain
 from perai.case.schema.storm import GaugeTable, RecordedPatternTable, StormTable, TimingTable
@@ -13,6 +14,7 @@ from perai.rainfall.areal import thiessen_weights, weighted_rain
 from perai.rainfall.idf import DepthCurve, mononobe_depth
 from perai.rainfall.patterns import alternating_blocks, pattern_storm, peak_time, scaled
 from perai.records.errors import InputError, suggest
+from perai.records.reuse import reusable, reused
 from perai.records.series import Floats, Rain, Series, Signal
 from perai.records.tables import read_table
 from perai.records.times import read_times
@@ -32,6 +34,7 @@ class Storm:
     """What was assumed, which is no cause for a warning."""
 
 
+@reusable
 def dry_weather(duration: float) -> Rain:
     return Rain(np.array([0.0, duration]), np.zeros(2))
 
@@ -43,14 +46,18 @@ def build_storms(
     shared, own = None, {}
     if context.document.storm is not None:
         with context.at("storm"):
-            shared = _storm(context, context.document.storm, tides)
-    for name, table in context.document.catchments.items():
-        if table.storm is not None:
+            table = context.document.storm
+            shared = _storm(context, table, tides if table.timing else {})
+    for name, catchment in context.document.catchments.items():
+        if catchment.storm is not None:
             with context.at("catchments", name, "storm"):
-                own[name] = _storm(context, table.storm, tides)
+                own[name] = _storm(
+                    context, catchment.storm, tides if catchment.storm.timing else {}
+                )
     return shared, own
 
 
+@shared_builder
 def _storm(context: Context, table: StormTable, tides: dict[str, Signal]) -> Storm:
     rain, design, weights = dry_weather(context.duration), None, np.empty(0)
     note = ""
@@ -134,7 +141,10 @@ def _design_storm(context: Context, table: StormTable) -> tuple[Rain, DesignDept
     rain, design, curves = dry_weather(1.0), None, None
     if table.annual_maxima is not None:
         with context.at("annual_maxima"):
-            design = design_depth(context, table, table.annual_maxima)
+            fitting = table.model_dump_json(exclude={"start", "timing"})
+            design = context.reuse(
+                fitting, partial(design_depth, context, table, table.annual_maxima), design_depth
+            )
     if table.idf is not None and table.return_period and table.duration:
         with context.at("idf"):
             curves, method = build_curves(context, table, table.idf)
@@ -171,7 +181,7 @@ def _spread(context: Context, table: StormTable, depth: float, curves: DepthCurv
     if not isinstance(table.pattern, str):
         return pattern_storm(depth, *np.array(table.pattern, dtype=float).reshape(-1, 2).T)
     path = context.path(table.pattern)
-    rows = read_table(path)
+    rows = reused(path, lambda: read_table(path))
     times = read_times(rows, context.start)
     with context.blaming(path):
         if times.dated:

@@ -1,6 +1,6 @@
 """The momentum that the water carries to each face, after Stelling and Duinmeijer (2003).
 
-It is explicit, and conserves energy where the water speeds up, and momentum where it slows or jumps.
+It is explicit. It conserves energy where the water speeds up, and momentum where it slows or jumps.
 """
 
 from perai.compiling import inlined, kernel

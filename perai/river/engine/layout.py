@@ -125,6 +125,7 @@ SOURCE = _record("share", "cell series", "salinity_series", flags="is_lateral")
 BOUNDARY = _record(indices="cell series", integers="salinity_series")
 PIVOT = _record(indices="cell first_elimination last_elimination")
 ELIMINATION = _record(indices="neighbour first_fill last_fill")
+BRANCH = _record("floods_at", "cell parent link")
 FILL = _record(indices="source target")
 STRUCTURE = _record(
     "sill to_sill from_bed to_bed width height length manning entrance_loss flap_head efficiency"
