@@ -65,7 +65,7 @@ def _compiling(what: str) -> Iterator[None]:
             config.LOOP_VECTORIZE = vectorise
 
 
-def _kind(argument: Any) -> Hashable:
+def _kind(argument: Any) -> Any:
     if isinstance(argument, np.ndarray):
         return argument.dtype, argument.ndim, argument.flags.num
     return argument._numba_type_ if isinstance(argument, Bundle) else type(argument)

@@ -46,7 +46,7 @@ class Assembly:
         self.probes = Probes(grid, links, self.structures, self.signals)
         self.control = ControlProgram(network, self.structures, self.probes, self.signals)
         terms, probes, lags = self.probes.arrays()
-        cells = grid.cells.copy()
+        cells = layout.copied(grid.cells)
         cells["fixed"][boundaries["cell"]] = cells["is_boundary"][boundaries["cell"]] = True
         cells["fixed"][list(grid.outside_cells.values())] = cells["is_fed"][sources["cell"]] = True
         self.model = Model(
@@ -126,15 +126,17 @@ class Assembly:
         state.cells["row"], state.faces["row"] = model.cells["first_row"], model.faces["first_row"]
         state.faces["from_brink"] = model.faces["from_bed"]
         state.faces["to_brink"] = model.faces["to_bed"]
-        state.controllers[["last_change", "by_hand", "winner", "in_force"]] = (
-            -NEVER,
-            -1,
-            NONE,
-            NONE,
-        )
+        state.controllers["last_change"], state.controllers["by_hand"] = -NEVER, -1
+        state.controllers["winner"] = state.controllers["in_force"] = NONE
         state.rules["turned_at"] = -NEVER
         state.structures["target"] = openings = self.structures.initial_openings
         state.series["after"] = IN_SERVICE
+        if len(openings):
+            self._open_bays(state)
+        return state
+
+    def _open_bays(self, state: State) -> None:
+        model, openings = self.model, self.structures.initial_openings
         views = (
             model._replace(bays=model.bays.view(np.recarray)),
             state._replace(
@@ -145,7 +147,6 @@ class Assembly:
             share_out(*views, structure, opening)
         for field in ("opening", "new_opening", "target", "counted"):
             state.bays[field] = state.bays["wanted"]
-        return state
 
     def blank_tally(self) -> Tally:
         model = self.model

@@ -18,9 +18,10 @@ def guess_steady(model: Model, state: State, levels: Floats, inflows: Floats) ->
     # Without loops, a lone boundary drains everything by the same paths, whatever its level.
     is_tree = len(fixed) == 1 and len(model.links) < len(model.cells)
     held = [-NEVER] if is_tree else levels[fixed].tolist()
-    owners = (model.cells, model.faces, model.links, model.structures, state.bays["opening"])
+    parts = (fixed, model.cells["bed"], model.faces["from_sill"], model.faces["to_sill"])
+    gates = (model.structures.tobytes(), state.bays["opening"].tobytes())
     branches = reused(
-        (held, *(each.tobytes() for each in owners)),
+        (held, model.links, gates, *(each.tobytes() for each in parts)),
         lambda: _drainage_tree(model, state, dict(zip(fixed.tolist(), held, strict=True))),
     )
     back_up(model, state, branches, levels, inflows.copy())

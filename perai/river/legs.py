@@ -64,7 +64,7 @@ def shape_of(leg: Leg) -> Hashable:
     return (
         _without_tables(model.cells),
         _without_tables(model.faces),
-        _without_tables(model.links),
+        model.links["from_cell"].tobytes() + model.links["to_cell"].tobytes(),
         bool(leg.state.settings["explicit"][0]),
     )
 

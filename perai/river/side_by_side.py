@@ -13,6 +13,8 @@ from perai.river.simulation import Simulation
 
 # A block costs as much as about this many members run alone.
 _FEWEST_IN_BLOCK = 3
+# Python and the engine push each other out of the caches, so each gets this many members in turn.
+_BURST = 32
 # Members wait for others of their shape, but no more of them than this, and no more cells.
 _MOST_WAITING, _MOST_WAITING_CELLS = 128, 20_000
 # Beyond this a block no longer fits in the processor's caches, and gains nothing.
@@ -77,15 +79,18 @@ def run_side_by_side(members: Iterable[Member], store: Store) -> Iterator[Member
     for member in members:
         queue = queues.setdefault(shape_of(member.leg), _Queue(store))
         queue.waiting.append(member)
-        while len(queue) >= (WIDTH if len(member.leg.model.cells) <= _MOST_CELLS else 1):
-            yield from queue.step()
         room = min(_MOST_WAITING, _MOST_WAITING_CELLS // (1 + len(member.leg.model.cells)))
+        fewest = WIDTH if len(member.leg.model.cells) <= _MOST_CELLS else 1
+        if len(queue) >= max(min(room, _BURST), fewest):
+            yield from _run_down(queue, fewest - 1)
         if len(queues) > 1 and sum(map(len, queues.values())) > room:
-            yield from _drain(queues.pop(next(iter(queues))))
+            yield from _run_down(queues.pop(next(iter(queues))))
     for queue in queues.values():
-        yield from _drain(queue)
+        yield from _run_down(queue)
 
 
-def _drain(queue: _Queue) -> Iterator[Member]:
-    while len(queue):
-        yield from queue.step()
+def _run_down(queue: _Queue, left: int = 0) -> list[Member]:
+    finished: list[Member] = []
+    while len(queue) > left:
+        finished += queue.step()
+    return finished

@@ -8,7 +8,8 @@ from perai.records.series import Floats
 from perai.river.assembly import Assembly
 from perai.river.blocks import blank_output
 from perai.river.bodies import connected
-from perai.river.engine.layout import NEVER, Forcing, Model, Records, State, Status
+from perai.river.engine.backwater import find_volumes
+from perai.river.engine.layout import NEVER, Forcing, Model, Records, State, Status, copied
 from perai.river.first_guess import guess_steady
 from perai.river.legs import Leg, repeat_leg
 from perai.river.salt_start import start_salinity
@@ -36,11 +37,11 @@ def start_state(assembly: Assembly) -> tuple[State, list[str]]:
         parts = (levels, *flows, sources["is_lateral"], model.structures, model.curves, state.bays)
         steady, unsteadiness = reused(
             (Same(model.storage), model.links, held, *(each.tobytes() for each in parts)),
-            lambda: _steady_state(assembly, held, levels, values),
+            lambda: _steady_state(assembly, state, held, levels, values),
         )
-        state = state._replace(**{name: array.copy() for name, array in steady.items()})
-        levels = state.cells["level"].copy()
-    set_levels(model, state, levels)
+        state = state._replace(**{name: copied(array) for name, array in steady.items()})
+    else:
+        set_levels(model, state, levels)
     if assembly.network.has_salt:
         state.salt["salinity"] = state.salt["new_salinity"] = start_salinity(
             assembly, state, values
@@ -56,18 +57,21 @@ def start_state(assembly: Assembly) -> tuple[State, list[str]]:
 
 
 def _steady_state(
-    assembly: Assembly, held: list[bool], levels: Floats, values: Floats
+    assembly: Assembly, blank: State, held: list[bool], levels: Floats, values: Floats
 ) -> tuple[dict[str, Records], float]:
     """The water's arrays, and how much its flows still change."""
-    state, sources = assembly.blank_state(), assembly.model.sources
-    model = assembly.model._replace(cells=assembly.model.cells.copy())
+    state, sources = State._make(map(copied, blank)), assembly.model.sources
+    model = assembly.model._replace(cells=copied(assembly.model.cells))
     model.cells["fixed"][: len(held)] |= held
     inflows = np.zeros(len(levels))
     np.add.at(inflows, sources["cell"], sources["share"] * values[sources["series"]])
     guess_steady(model, state, levels, inflows)
     set_levels(model, state, levels)
     unsteadiness = _settle(assembly, model, state, held_for_ever(values))
-    return {"cells": state.cells, "links": state.links, "faces": state.faces}, unsteadiness
+    set_levels(model, state, state.cells["level"].copy())
+    return {
+        name: getattr(state, name) for name in ("clock", "cells", "links", "faces")
+    }, unsteadiness
 
 
 def _given_levels(assembly: Assembly) -> Floats:
@@ -100,12 +104,9 @@ def _given_levels(assembly: Assembly) -> Floats:
 
 def stored_volumes(model: Model, levels: Floats) -> Floats:
     """Each cell's volume at these levels, from the tables alone."""
-    cells, depths = model.cells, np.maximum(levels - model.cells["bed"], 0)
-    counts = cells["last_row"].astype(int) - cells["first_row"] + 1
-    is_below = model.storage["depth"] <= np.repeat(depths, counts)
-    rows = model.storage[cells["first_row"] + np.add.reduceat(is_below * 1, cells["first_row"]) - 1]
-    rise = depths - rows["depth"]
-    return rows["volume"] + rise * (rows["area"] + rise * rows["bend"])
+    volumes = np.empty(len(levels))
+    find_volumes(model.cells, model.storage, np.array(levels, dtype=float), volumes)
+    return volumes
 
 
 def set_levels(model: Model, state: State, levels: Floats) -> None:

@@ -1,4 +1,4 @@
-"""Rough steady levels, backed up link by link from the water that each cell drains to."""
+"""The start: rough steady levels, backed up link by link from where the water drains."""
 
 import math
 
@@ -65,3 +65,14 @@ def back_up(model: Model, state: State, branches: Records, levels: Floats, carri
         else:
             level = _back_up_structure(model, state, branch, forward, lower, flow)
         levels[branch.cell] = max(level, model.cells[branch.cell].bed)
+
+
+@entry_point("the steady start")
+def find_volumes(cells: Records, storage: Records, levels: Floats, volumes: Floats) -> None:
+    for index in range(len(cells)):
+        cell = cells[index]
+        depth, row = max(levels[index] - cell.bed, 0.0), cell.first_row + 0
+        while row < cell.last_row and storage[row + 1].depth <= depth:
+            row += 1
+        rise = depth - storage[row].depth
+        volumes[index] = storage[row].volume + rise * (storage[row].area + rise * storage[row].bend)

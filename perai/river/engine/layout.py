@@ -39,6 +39,11 @@ def _record(reals: str = "", indices: str = "", integers: str = "", flags: str =
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
+def copied(records: Records) -> Records:
+    """numpy copies records field by field, ten times as slowly."""
+    return records.view(np.uint8).copy().view(records.dtype)
+
+
 class Kind(IntEnum):
     WEIR = 0
     SHARP_WEIR = 1
