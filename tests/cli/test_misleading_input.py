@@ -32,7 +32,7 @@ def daily(changes):
     days = pd.date_range("1990", "2019-12-31", name="date")
     rain = pd.Series(np.random.default_rng(1).gamma(0.4, 18, len(days)).round(1), days)
     for day, value in changes.items():
-        rain.loc[day] = value
+        rain.loc[day:day] = value
     rain.rename("rain_mm").to_csv("rain.csv")
     return "rain.csv"
 
@@ -187,7 +187,7 @@ def test_hints(key, value, hint):
 
 
 def test_a_gate_with_no_motor_is_drawn_jumping(tmp_path):
-    results = perai.run(perai.load_case(write_case(tmp_path, PONDS)))
+    results = perai.run(write_case(tmp_path, PONDS), tmp_path / "out", report=False)
     with RunData.open_dataset(results) as dataset:
         run = RunData(results, dataset)
         trace = with_movements(run, "g", run.traces(["g.opening_m"])["g.opening_m"])

@@ -139,7 +139,8 @@ def _decide(model: Model, state: State, index: int) -> tuple[int, float]:
     if target < 0.0:
         return NONE, 0.0
     is_at_limit = target == 0.0 or target == structure.max_opening
-    if abs(target - held.target) < controller.deadband and is_continuous and not is_at_limit:
+    # Round-off must not decide a move of exactly the deadband, or the datum would.
+    if abs(target - held.target) < controller.deadband - 1e-9 and is_continuous and not is_at_limit:
         target = held.target
     if (
         target == held.target
