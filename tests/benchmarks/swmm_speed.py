@@ -1,34 +1,106 @@
-"""perai's engine beside EPA SWMM 5 on the tidal river, each on one thread.
+"""perai beside EPA SWMM 5: one run, each further member of a batch, and two cores against one.
 
-pip install -e ".[benchmark]" && python -m tests.benchmarks.swmm_speed
+pip install -e ".[benchmark]" && python -m tests.benchmarks.swmm_speed [--profile]
 """
 
+import sys
+import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 import perai
+from perai.river import legs
 from tests.benchmarks.peers import swmm_stepping_seconds
 
-CASE = Path(__file__).parents[2] / "cases" / "tidal-river"
-REPEATS = 9
+CASES = Path(__file__).parents[2] / "cases"
+RIVER, BARRAGE = CASES / "tidal-river", CASES / "perai-barrage"
+FIRST = 40  # members whose time stands for all that a study costs only once
+ROUNDS = 3
+
+
+def spread(first, last, count):
+    return np.linspace(first, last, count).round(4).tolist()
+
+
+def river_axes(count):
+    """No two members start from the same steady state."""
+    return {
+        "nodes.sea.level.offset": spread(0, 0.5, count // FIRST),
+        "reaches.river.manning": [0.025, 0.03, 0.035, 0.04],
+        "nodes.head.inflow.scale": spread(0.6, 1.5, 10),
+    }
+
+
+def barrage_axes(count):
+    return {
+        "storm.start": [f"{hour} h" for hour in spread(18, 30, count // FIRST)],
+        "storm.return_period": [2, 5, 10, 20, 25, 40, 50, 75, 100, 200],
+        "structures.barrage.policy": ["tidal", "cautious", "drawdown", "timetable"],
+    }
 
 
 def worst_error(results):
-    reference = pd.read_csv(CASE / "reference.csv", comment="#").filter(like="level")
+    reference = pd.read_csv(RIVER / "reference.csv", comment="#").filter(like="level")
     ours = results.series.query("elapsed_h >= 24")[reference.columns]
     return abs(ours.to_numpy() - reference.to_numpy()).max()
 
 
-def main():
-    print(f"Worst level error against the reference: {100 * worst_error(perai.run(CASE)):.2f} cm")
-    pairs = [
-        (swmm_stepping_seconds(CASE / "swmm.inp"), perai.run(CASE).summary["engine_seconds"])
-        for _ in range(REPEATS)
+def further_member(case, axes, workers, more=1000):
+    """Seconds on the clock, from the case's text to its row of the table."""
+    seconds = []
+    for count in (FIRST, FIRST + more):
+        began = time.perf_counter()
+        perai.compare(case, vary=axes(count), workers=workers)
+        seconds.append(time.perf_counter() - began)
+    return (seconds[1] - seconds[0]) / more
+
+
+def timings(case, axes):
+    """Taken in turn. The best of each is the least disturbed by other programs."""
+    perai.compare(case, vary=axes(FIRST))  # so that compiling is not timed
+    rounds = [
+        (
+            min(swmm_stepping_seconds(RIVER / "swmm.inp") for _ in range(3)),
+            min(perai.run(case).summary["engine_seconds"] for _ in range(9)),
+            further_member(case, axes, 1),
+            further_member(case, axes, 2),
+        )
+        for _ in range(ROUNDS)
     ]
-    # The best of several runs, taken in turn, is the least disturbed by other programs.
-    swmm, ours = (min(times) for times in zip(*pairs, strict=True))
-    print(f"SWMM {1000 * swmm:.0f} ms, perai {1000 * ours:.1f} ms: {swmm / ours:.1f} times as fast")
+    return np.min(rounds, axis=0)
+
+
+def profile(case, axes):
+    """The shares of a batch's time."""
+    spent, advance = {"in blocks": 0.0, "settling the start": 0.0}, legs.advance
+
+    def timed(*arguments):
+        began = time.perf_counter()
+        advance(*arguments)
+        spent["in blocks" if len(arguments[5]) > 1 else "settling the start"] += (
+            time.perf_counter() - began
+        )
+
+    legs.advance, began = timed, time.perf_counter()
+    perai.compare(case, vary=axes(1000), workers=1)
+    total, legs.advance = time.perf_counter() - began, advance
+    spent["in Python and runoff"] = total - sum(spent.values())
+    print("  " + ", ".join(f"{seconds / total:.0%} {name}" for name, seconds in spent.items()))
+
+
+def main():
+    print(f"Worst level error against the reference: {100 * worst_error(perai.run(RIVER)):.2f} cm")
+    for case, axes in ((RIVER, river_axes), (BARRAGE, barrage_axes)):
+        swmm, single, member, paired = timings(case, axes)
+        print(f"{case.name}: one run {1e3 * single:.1f} ms, a further member {1e3 * member:.2f} ms")
+        if case == RIVER:
+            print(f"  SWMM {1e3 * swmm:.0f} ms: {swmm / single:.0f} and {swmm / member:.0f} times")
+        print(f"  a member is {single / member:.1f} times as fast as one run's time stepping")
+        print(f"  two cores are {member / paired:.2f} times as fast as one")
+        if "--profile" in sys.argv:
+            profile(case, axes)
 
 
 if __name__ == "__main__":

@@ -56,7 +56,7 @@ def test_members_equal_their_single_runs_to_the_last_bit(name):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_so_do_members_of_random_networks(seed):
-    case = blank_case(random_case(seed))
+    case = blank_case({}).with_values(random_case(seed))
     reach = next(iter(case["reaches"]))
     members = every({f"reaches.{reach}.manning_factor": [0.5, 1, 2, 4]})
     for changes, outcome in zip(members, run_all(Batch(case), members, (), 1), strict=True):
