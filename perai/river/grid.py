@@ -242,3 +242,4 @@ def _describe_faces(faces: Records, reach: ReachGrid, described: Reach) -> None:
     ]
     before = np.searchsorted(chainages, reach.face_chainages) - 1
     faces["contraction"], faces["expansion"] = np.array(losses)[before].T
+    faces["is_plain"][1:-1] = faces["crown"][1:-1] >= NEVER

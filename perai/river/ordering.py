@@ -53,7 +53,7 @@ def order_eliminations(cell_count: int, pairs: Iterable[tuple[int, int]]) -> Ord
         eliminations.append((cell, first_fill, len(fills)))
     ends = accumulate(map(len, remaining.values()))
     pivots = [
-        (p, end - len(around), end)
+        (p, end - len(around), end, around[0] if around else p)
         for (p, around), end in zip(remaining.items(), ends, strict=True)
     ]
     return Ordering(

@@ -32,7 +32,7 @@ def daily(changes):
     days = pd.date_range("1990", "2019-12-31", name="date")
     rain = pd.Series(np.random.default_rng(1).gamma(0.4, 18, len(days)).round(1), days)
     for day, value in changes.items():
-        rain.loc[day:day] = value
+        rain.loc[day] = value
     rain.rename("rain_mm").to_csv("rain.csv")
     return "rain.csv"
 
@@ -73,8 +73,8 @@ def test_a_likely_code_its_poor_fit_and_a_moved_limit_are_named(cli):
 @pytest.mark.parametrize("method", ["gumbel", "iwai"])
 def test_a_dry_year_is_named_whether_or_not_the_fit_fails(cli, method):
     file = daily({"1991": 0})
-    assert "to 1991-12-31" in cli("frequency", file, "--method", method, "--json")[2]
-    assert "to 1991-12-31" in design(cli, file, f"method={method}")[1]
+    assert "every value from 1991-01-01" in cli("frequency", file, "--method", method, "--json")[2]
+    assert "every value from 1991-01-01" in design(cli, file, f"method={method}")[1]
 
 
 @pytest.mark.parametrize(("heading", "rows"), [("cumulative_mm", 4), ("rain_mm", 21)])

@@ -56,7 +56,7 @@ def _reconstruct_velocities(model: Model, block: Block) -> None:
 
 
 @inlined
-def _advection_at(model: Model, block: Block, index: int) -> tuple[Lanes, Lanes]:
+def _advection_at(model: Model, block: Block, index: int, is_plain: bool) -> tuple[Lanes, Lanes]:
     """u·∂u/∂x times the face's length, and the speed at which momentum is carried in."""
     face, link, motion = model.faces[index], model.links[index], block.faces[index]
     from_cell, to_cell = model.cells[link.from_cell], model.cells[link.to_cell]
@@ -66,14 +66,14 @@ def _advection_at(model: Model, block: Block, index: int) -> tuple[Lanes, Lanes]
     # These are twice the flows through the two cells.
     from_flow = to_flow = flow + flow
     from_area = to_area = motion.area
-    if face.is_first:
+    if not is_plain and face.is_first:
         arriving = _approach_speed(from_cell, from_water, velocity)
     else:
         from_flow = flow + block.links[index - 1].mean_flow
         from_area = from_water.volume * from_cell.per_length
         arriving = block.faces[index - 1].velocity + block.faces[index - 1].slope
     from_velocity = where(from_flow > 0.0, arriving, from_velocity)
-    if face.is_last:
+    if not is_plain and face.is_last:
         arriving = -_approach_speed(to_cell, to_water, -velocity)
     else:
         to_flow = flow + block.links[index + 1].mean_flow
@@ -111,5 +111,9 @@ def advect(model: Model, block: Block) -> None:
     _reconstruct_velocities(model, block)
     for index in range(len(model.faces)):
         motion, per_length = block.faces[index], model.faces[index].per_length
-        advection, carrying = _advection_at(model, block, index)
+        advection, carrying = (
+            _advection_at(model, block, index, True)
+            if model.faces[index].is_plain
+            else _advection_at(model, block, index, False)
+        )
         motion.advection, motion.carrying = advection * per_length, carrying * per_length

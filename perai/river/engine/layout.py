@@ -122,13 +122,13 @@ FACE = _record(
     "length per_length per_courant_length bed from_bed to_bed from_sill to_sill crown"
     " contraction expansion dispersion lead",
     "first_row last_row",
-    flags="is_first is_last",
+    flags="is_first is_last is_plain",
 )
 LINK = _record(indices="from_cell to_cell forward_entry backward_entry", flags="shares_entries")
 POINT = _record(indices="cell face", integers="end")
 SOURCE = _record("share", "cell series", "salinity_series", flags="is_lateral")
 BOUNDARY = _record(indices="cell series", integers="salinity_series")
-PIVOT = _record(indices="cell first_elimination last_elimination")
+PIVOT = _record(indices="cell first_elimination last_elimination only_neighbour")
 ELIMINATION = _record(indices="neighbour first_fill last_fill")
 BRANCH = _record("floods_at", "cell parent link")
 FILL = _record(indices="source target")

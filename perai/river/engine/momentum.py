@@ -22,25 +22,25 @@ class _Step(NamedTuple):
 
 @inlined
 def _with_friction(
-    velocity: Lanes, push: Lanes, inertia: Lanes, friction: Lanes, is_explicit: bool
+    velocity: Lanes, push: Lanes, inertia: Lanes, friction: Lanes, scale: Lanes, is_explicit: bool
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Solve inertia·u + friction·|u|·u = push, with friction linearised about a pivot.
+    """Solve inertia·u + (friction/scale)·|u|·u = push, with friction linearised about a pivot.
 
-    Returns u, its rate of change with `push`, and pivot·|pivot|. The pivot is the old velocity,
-    unless the face is just starting.
+    Returns u, its rate of change with scale·push, and pivot·|pivot|. The pivot is the old velocity,
+    unless the face is just starting. The scale is kept apart so that one division serves for both.
     """
-    pivot, resistance = velocity, inertia + 2.0 * friction * abs(velocity)
-    is_starting = abs(push) > 2.0 * abs(velocity) * resistance
+    pivot, resistance = velocity, inertia * scale + friction * (2.0 * velocity)
+    is_starting = abs(push) * scale > 2.0 * velocity * resistance
     if any_of(is_starting):
-        started = push / (inertia + root(inertia * inertia + 4.0 * friction * abs(push)))
+        started = push / (inertia + root(inertia * inertia + 4.0 * friction / scale * abs(push)))
         pivot = where(is_starting, started, velocity)
-        resistance = inertia + 2.0 * friction * abs(pivot)
+        resistance = inertia * scale + friction * (2.0 * abs(pivot))
     drag = pivot * abs(pivot)
     yielding = 0.0 if is_explicit else 1.0 / resistance
-    guessed = (push + friction * drag) * yielding
+    guessed = (push * scale + friction * drag) * yielding
     if is_explicit:
         # The published leapfrog: friction takes |v| from the old step, and v as old and new's mean.
-        half = 0.5 * friction * abs(pivot)
+        half = 0.5 * friction / scale * abs(pivot)
         guessed = push - smaller(half, inertia) * velocity
         guessed /= inertia + larger(half, 2.0 * half - inertia)
     return guessed, yielding, drag
@@ -89,12 +89,14 @@ def _share_slopes(
 
 
 @inlined
-def _linearise_face(face: Record, motion: Record, passage: Record, step: _Step) -> None:
+def _linearise_face(
+    face: Record, motion: Record, passage: Record, step: _Step, is_plain: bool
+) -> None:
     """Written for flow in the face's `direction`."""
     sign, velocity, weight = motion.direction, abs(motion.velocity), passage.weight
     area, width, conveyance, conveyance_slope = section_at(motion, motion.depth)
     headroom = feels_lower = 1.0
-    if face.crown < NEVER:
+    if not is_plain and face.crown < NEVER:
         # The last step is no guide near a conduit's crown, where the area stops growing.
         headroom = smaller(larger((face.crown - motion.depth) / (0.3 * face.crown), 0.0), 1.0)
         weight = passage.weight = where(headroom < 1.0, 1.0, weight)
@@ -102,27 +104,27 @@ def _linearise_face(face: Record, motion: Record, passage: Record, step: _Step) 
     gravity = impulse * face.per_length
     # Past its stability limit advection is damped, so that one short cell cannot set the step.
     inertia = larger(motion.carrying * (1.5 * step.length), 1.0)
-    if face.is_first or face.is_last:
+    if not is_plain and (face.is_first or face.is_last):
         inertia, feels_lower = inertia + gravity * motion.fall_rate, motion.feels_lower
-    per_conveyance = 1.0 / (conveyance + 1.0 / NEVER)
-    roughness = area * per_conveyance
     history = sign * ((1.0 - weight) * motion.acceleration - motion.advection)
     push = inertia * velocity + step.length * history + gravity * motion.drop
+    conveyance = larger(conveyance, 1.0 / NEVER)
+    scale, is_explicit = conveyance * conveyance, not is_plain and step.is_explicit
     guessed, yielding, drag = _with_friction(
-        velocity, push, inertia, impulse * roughness * roughness, step.is_explicit
+        velocity, push, inertia, impulse * area * area, scale, is_explicit
     )
 
     # Deeper water has more area and less friction: implicit too, for steep and shallow flow.
-    per_drop = gravity * (1.0 + face.lead * step.per_length) * yielding
-    easing = 2.0 * impulse * roughness * per_conveyance * (roughness * conveyance_slope - width)
+    per_drop = gravity * (1.0 + face.lead * step.per_length) * scale * yielding
+    easing = 2.0 * impulse * area * (area * conveyance_slope / conveyance - width)
     per_depth = headroom * easing * drag * yielding
-    flow_per_depth = larger(headroom * guessed * width + area * per_depth, 0.0)
+    flow_per_depth = larger(headroom * width * guessed + area * per_depth, 0.0)
     _share_slopes(
         motion,
         passage,
         sign > 0.0,
         (per_drop, area * per_drop),
-        (per_depth, where(step.is_explicit, 0.0, flow_per_depth)),
+        (per_depth, where(is_explicit, 0.0, flow_per_depth)),
         motion.lower_share,
         feels_lower,
     )
@@ -138,4 +140,9 @@ def predict_velocities(model: Model, block: Block, is_explicit: bool) -> None:
     attempt = block.attempt[0]
     step = _Step(attempt.step, 1.0 / attempt.step, is_explicit)
     for index in range(len(block.faces)):
-        _linearise_face(model.faces[index], block.faces[index], block.links[index], step)
+        face, motion, passage = model.faces[index], block.faces[index], block.links[index]
+        # Given a constant, the compiler makes a lean copy for the faces that most of a river has.
+        if face.is_plain and not is_explicit:
+            _linearise_face(face, motion, passage, step, True)
+        else:
+            _linearise_face(face, motion, passage, step, False)
