@@ -5,6 +5,7 @@ import types
 import typing
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
@@ -57,12 +58,16 @@ def validate(data: dict[str, Any]) -> tuple[Document, list[Finding]]:
 def _from_shared_tables(data: dict[str, Any]) -> Document:
     """Tables that are written alike become one object, so that what is built on them is shared."""
     fields = {
-        key: {name: _table((key, name), table) for name, table in written.items()}
-        if key in (*NAMED_GROUPS, "policies") and isinstance(written, dict)
-        else _table((key,), written)
-        for key, written in data.items()
+        key: reused((key, Same(part)), partial(_part, key, part), _part)
+        for key, part in data.items()
     }
     return reused((), lambda: Document()).model_copy(update=fields)
+
+
+def _part(key: str, written: Any) -> Any:
+    if key in (*NAMED_GROUPS, "policies") and isinstance(written, dict):
+        return {name: _table((key, name), table) for name, table in written.items()}
+    return _table((key,), written)
 
 
 def _table(key: tuple[str, ...], written: Any) -> Any:

@@ -8,6 +8,8 @@ It may hold one such tuple for each lane of a block: `states[lane].cells`.
 
 import hashlib
 import operator
+import sys
+from ctypes import c_size_t
 from functools import cache
 from typing import Any
 
@@ -49,24 +51,38 @@ class Bundle:
     """Keeps the arrays alive for as long as compiled code may hold their addresses."""
 
     def __init__(self, arrays: Any, lanes: int = 1) -> None:
-        if not all(array.flags.c_contiguous and array.ndim in (1, 2) for array in arrays):
-            raise ValueError("a bundle holds contiguous arrays of one or two dimensions")
         self._held = [arrays] * lanes
-        self._table = np.array([[_words(array) for array in arrays]] * lanes, np.uint64)
-        self.address = self._table.ctypes.data
+        self._table = np.array(
+            [word for array in arrays for word in _words(array)] * lanes, np.uint64
+        )
+        self.address = _words(self._table)[0]
         kind: Any = type(arrays)
-        self._numba_type_ = _bundle_type(kind, tuple((a.dtype, a.ndim) for a in arrays))
+        self._numba_type_ = _bundle_type(kind, tuple([(a.dtype, a.ndim) for a in arrays]))
 
     def __setitem__(self, lane: int, arrays: Any) -> None:
         """`arrays` must be of the same kinds as the first, though not of the same lengths."""
-        for index, (new, old) in enumerate(zip(arrays, self._held[lane], strict=True)):
-            if new is not old:
-                self._table[lane, index] = _words(new)
+        start = lane * _WORDS * len(arrays)
+        self._table[start : start + _WORDS * len(arrays)] = [
+            w for each in arrays for w in _words(each)
+        ]
         self._held[lane] = arrays
 
 
+def _read_address(array: np.ndarray) -> int:
+    """From the field that numpy's C interface reads, several times faster than `ctypes.data`."""
+    return c_size_t.from_address(id(array) + object.__basicsize__).value
+
+
+_SAMPLE = np.zeros(1)
+_IS_READABLE = (
+    sys.implementation.name == "cpython" and _read_address(_SAMPLE) == _SAMPLE.ctypes.data
+)
+
+
 def _words(array: np.ndarray) -> tuple[int, int, int]:
-    return array.ctypes.data, len(array), array.shape[-1]
+    if not (array.flags.c_contiguous and 1 <= array.ndim <= 2):
+        raise ValueError("a bundle holds contiguous arrays of one or two dimensions")
+    return _read_address(array) if _IS_READABLE else array.ctypes.data, len(array), array.shape[-1]
 
 
 @register_model(BundleType)

@@ -68,11 +68,14 @@ def _compiling(what: str) -> Iterator[None]:
 def _kind(argument: Any) -> Any:
     if isinstance(argument, np.ndarray):
         return argument.dtype, argument.ndim, argument.flags.num
-    return argument._numba_type_ if isinstance(argument, Bundle) else type(argument)
+    return argument._numba_type_.name if isinstance(argument, Bundle) else type(argument)
 
 
-def entry_point(what: str) -> Callable[[Function], Function]:
-    """Compile a function that Python calls, telling the user `what` takes the time."""
+def entry_point(what: str, *, is_brief: bool = False) -> Callable[[Function], Function]:
+    """Compile a function that Python calls, telling the user `what` takes the time.
+
+    Other threads run meanwhile, unless it `is_brief`: shorter than the wait to get Python back.
+    """
 
     def decorate(function: Function) -> Function:
         @cache
@@ -84,7 +87,7 @@ def entry_point(what: str) -> Callable[[Function], Function]:
                 for source in sorted(Path(module).parent.glob("*.py")):
                     digest.update(source.read_bytes())
             function.__qualname__ += f"_{digest.hexdigest()[:12]}"
-            return njit(cache=True, nogil=True, **_OPTIONS)(function)
+            return njit(cache=True, nogil=not is_brief, **_OPTIONS)(function)
 
         entries: dict[Hashable, Callable[..., Any]] = {}
 
@@ -93,10 +96,10 @@ def entry_point(what: str) -> Callable[[Function], Function]:
             passed = [Bundle(each) if isinstance(each, tuple) else each for each in arguments]
             # numba takes longer to work out the types of records than a short call takes to run.
             kinds = tuple(map(_kind, passed))
-            if kinds not in entries:
+            if (entry := entries.get(kinds)) is None:
                 with _compiling(what):
-                    entries[kinds] = dispatcher().compile(tuple(map(typeof, passed)))
-            return entries[kinds](*passed)
+                    entry = entries[kinds] = dispatcher().compile(tuple(map(typeof, passed)))
+            return entry(*passed)
 
         return cast(Function, call)
 

@@ -41,9 +41,9 @@ class Store:
 
     def get(self, kind: object, inputs: object, build: Callable[[], Result]) -> Result:
         shelf, key = self._shelves[kind], _token(inputs)
-        if key in shelf:
+        if (kept := shelf.get(key)) is not None:
             shelf.move_to_end(key)
-            return cast(Result, shelf[key][0])
+            return kept[0]
         result = build()
         size = _weigh((result, inputs), _WEIGHED_DEPTH)
         shelf[key], shelf.size = (result, size, inputs), shelf.size + size
@@ -65,11 +65,13 @@ def _token(value: Any) -> Hashable:
         return tuple([each if type(each) in _PLAIN else _token(each) for each in value])
     if kind is dict:
         return tuple(value), _token(tuple(value.values()))
+    if kind is Same:
+        return id, id(value.held)
     if kind in _PLAIN or isinstance(value, PurePath):
-        return cast(Hashable, value)
+        return value
     if kind is datetime:
         return value, value.utcoffset()
-    return id, id(value.held if kind is Same else value)
+    return id, id(value)
 
 
 def _weigh(value: Any, depth: int) -> int:

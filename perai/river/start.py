@@ -47,7 +47,8 @@ def start_state(assembly: Assembly) -> tuple[State, list[str]]:
             assembly, state, values
         )
     state.clock["is_fresh"] = True
-    state.clock[["time", "step", "controlled_at", "last_switch"]] = (0, 0, -NEVER, -NEVER)
+    state.clock["time"] = state.clock["step"] = 0
+    state.clock["controlled_at"] = state.clock["last_switch"] = -NEVER
     state.clock["wanted_step"] = state.clock["wake"] = NEVER
     warning = (
         f"the start is not quite steady: flows still changed by {unsteadiness:.1%}. "
@@ -57,10 +58,10 @@ def start_state(assembly: Assembly) -> tuple[State, list[str]]:
 
 
 def _steady_state(
-    assembly: Assembly, blank: State, held: list[bool], levels: Floats, values: Floats
+    assembly: Assembly, state: State, held: list[bool], levels: Floats, values: Floats
 ) -> tuple[dict[str, Records], float]:
     """The water's arrays, and how much its flows still change."""
-    state, sources = State._make(map(copied, blank)), assembly.model.sources
+    sources = assembly.model.sources
     model = assembly.model._replace(cells=copied(assembly.model.cells))
     model.cells["fixed"][: len(held)] |= held
     inflows = np.zeros(len(levels))
@@ -82,7 +83,7 @@ def _given_levels(assembly: Assembly) -> Floats:
         n: node.initial_level for n, node in network.nodes.items() if node.initial_level is not None
     }
     # In still water, a pool's level holds for the whole river behind it.
-    for body in connected(network, network.reaches.values()):
+    for body in connected(network, network.reaches.values()) if given else ():
         pools = {given[n] for n in body if n in given and network.nodes[n].lake is None}
         if len(pools) == 1 and network.still_level is not None:
             for name, reach in network.reaches.items():
@@ -137,7 +138,7 @@ def _settle(assembly: Assembly, model: Model, state: State, forcing: Forcing) ->
     batches = 50 + min(len(model.cells), 2000) // 5
     for courant in _COURANT_NUMBERS:
         state.settings[0] = (1e6, courant, 0.1, True, False)
-        state.clock[["time", "wanted_step"]] = (0, 1)
+        state.clock["time"], state.clock["wanted_step"] = 0, 1
         for _ in range(batches if courant > 1 else 5 * batches):
             levels, flows = state.cells["level"].copy(), state.links["flow"].copy()
             status = next(statuses)

@@ -1,11 +1,15 @@
 """A batch's members, shared among threads on this machine."""
 
 import os
+import sys
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from queue import SimpleQueue
 
 from perai.study.batch import Batch, Changes, Outcome
+
+# Seconds. A thread that leaves the engine waits this long for Python; 5 ms is usual.
+_SWITCH_INTERVAL = 1e-4
 
 
 def usable_cores() -> int:
@@ -35,7 +39,8 @@ def run_on_threads(
         except BaseException as error:
             finished.put(error)
 
-    running = workers or usable_cores()
+    running, interval = workers or usable_cores(), sys.getswitchinterval()
+    sys.setswitchinterval(min(interval, _SWITCH_INTERVAL))
     for _ in range(running):
         threading.Thread(target=work, daemon=True).start()
     try:
@@ -48,6 +53,8 @@ def run_on_threads(
                 yield news
     finally:
         stopping.set()
+        if interval > _SWITCH_INTERVAL:
+            sys.setswitchinterval(interval)
 
 
 def run_all(

@@ -1,13 +1,13 @@
 """Peak memory of `perai compare` with 10,000 members against 1,000, each in its own process.
 
-python tests/benchmarks/batch_memory.py [--members 1000 10000] [--workers 2]
+python -m tests.benchmarks.batch_memory [--members 1000 10000] [--workers 2]
 """
 
 import argparse
 import tempfile
 from pathlib import Path
 
-from processes import measure
+from tests.benchmarks.processes import measure
 
 CASE = Path(__file__).parents[2] / "cases" / "perai-barrage"
 SCENARIOS = 20

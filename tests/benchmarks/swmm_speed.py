@@ -17,7 +17,6 @@ from tests.benchmarks.peers import swmm_stepping_seconds
 CASES = Path(__file__).parents[2] / "cases"
 RIVER, BARRAGE = CASES / "tidal-river", CASES / "perai-barrage"
 FIRST = 40  # members whose time stands for all that a study costs only once
-ROUNDS = 3
 
 
 def spread(first, last, count):
@@ -57,19 +56,17 @@ def further_member(case, axes, workers, more=1000):
     return (seconds[1] - seconds[0]) / more
 
 
-def timings(case, axes):
-    """Taken in turn. The best of each is the least disturbed by other programs."""
-    perai.compare(case, vary=axes(FIRST))  # so that compiling is not timed
-    rounds = [
-        (
-            min(swmm_stepping_seconds(RIVER / "swmm.inp") for _ in range(3)),
-            min(perai.run(case).summary["engine_seconds"] for _ in range(9)),
-            further_member(case, axes, 1),
-            further_member(case, axes, 2),
-        )
-        for _ in range(ROUNDS)
-    ]
-    return np.min(rounds, axis=0)
+def one_round(case, axes):
+    swmm, single = [], []
+    for _ in range(5):
+        swmm.append(swmm_stepping_seconds(RIVER / "swmm.inp"))
+        single += [perai.run(case).summary["engine_seconds"] for _ in range(2)]
+    return np.mean(swmm), np.mean(single), *(further_member(case, axes, n) for n in (1, 2))
+
+
+def ratio(slow, fast):
+    """The median over the rounds, and their range. A machine's speed drifts, so none are mixed."""
+    return f"{np.median(slow / fast):.3g} ({min(slow / fast):.3g} to {max(slow / fast):.3g})"
 
 
 def profile(case, axes):
@@ -92,13 +89,16 @@ def profile(case, axes):
 
 def main():
     print(f"Worst level error against the reference: {100 * worst_error(perai.run(RIVER)):.2f} cm")
-    for case, axes in ((RIVER, river_axes), (BARRAGE, barrage_axes)):
-        swmm, single, member, paired = timings(case, axes)
-        print(f"{case.name}: one run {1e3 * single:.1f} ms, a further member {1e3 * member:.2f} ms")
+    for case, axes, rounds in ((RIVER, river_axes, 5), (BARRAGE, barrage_axes, 3)):
+        perai.compare(case, vary=axes(FIRST))  # so that compiling is not timed
+        swmm, single, member, paired = np.array([one_round(case, axes) for _ in range(rounds)]).T
+        run_ms, member_ms = 1e3 * np.median([single, member], axis=1)
+        print(f"{case.name}: one run {run_ms:.1f} ms, a further member {member_ms:.1f} ms")
         if case == RIVER:
-            print(f"  SWMM {1e3 * swmm:.0f} ms: {swmm / single:.0f} and {swmm / member:.0f} times")
-        print(f"  a member is {single / member:.1f} times as fast as one run's time stepping")
-        print(f"  two cores are {member / paired:.2f} times as fast as one")
+            print(f"  one run against SWMM: {ratio(swmm, single)}")
+            print(f"  a further member against SWMM: {ratio(swmm, member)}")
+        print(f"  a further member against one run: {ratio(single, member)}")
+        print(f"  two cores against one: {ratio(member, paired)}")
         if "--profile" in sys.argv:
             profile(case, axes)
 

@@ -48,7 +48,7 @@ def _back_up_structure(
     return high
 
 
-@entry_point("the steady start")
+@entry_point("the steady start", is_brief=True)
 def back_up(model: Model, state: State, branches: Records, levels: Floats, carried: Floats) -> None:
     """Fill in `levels`, flows and velocities. `carried` comes in as each cell's own inflow."""
     for position in range(len(branches) - 1, -1, -1):
@@ -67,7 +67,7 @@ def back_up(model: Model, state: State, branches: Records, levels: Floats, carri
         levels[branch.cell] = max(level, model.cells[branch.cell].bed)
 
 
-@entry_point("the steady start")
+@entry_point("the steady start", is_brief=True)
 def find_volumes(cells: Records, storage: Records, levels: Floats, volumes: Floats) -> None:
     for index in range(len(cells)):
         cell = cells[index]
