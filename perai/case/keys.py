@@ -4,6 +4,7 @@ import copy
 import re
 import tomllib
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,7 @@ _REPLACES: dict[str, dict[str, tuple[str, ...]]] = {
 }
 
 
+@lru_cache(maxsize=256)
 def parse_key(text: str) -> Key:
     """`rules[0].when` and `rules.0.when` are the same key."""
     parts = re.sub(r"\[(\d+)\]", r".\1", text.strip()).split(".")

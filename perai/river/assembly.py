@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from perai.records.reuse import reused
+from perai.records.reuse import Same, is_reusing, reused
 from perai.records.series import Signal
 from perai.river.control_program import ControlProgram
 from perai.river.engine import layout
@@ -160,3 +160,37 @@ class Assembly:
         tally.cells["peak_level"] = tally.probes["highest"] = -NEVER
         tally.cells["shortest_step"] = tally.probes["lowest"] = NEVER
         return tally
+
+
+def assembly_of(network: Network) -> Assembly:
+    """Networks that differ only in their inflows and boundary levels share one model."""
+    if not is_reusing():
+        return Assembly(network)
+    grid, given = grid_of(network), _given_series(network)
+    firsts: dict[int, int] = {id(None): NONE}
+    inputs = (
+        Same(grid.cells),
+        network.structures,
+        repr(network.stations) + repr([inflow.place for inflow in network.inflows]),
+        [(node.rating, node.normal_slope, node.is_outfall) for node in network.nodes.values()],
+        [firsts.setdefault(id(signal), index) for index, signal in enumerate(given)],
+        list(network.runoff),
+        network.has_salt,
+    )
+    shared = reused(inputs, lambda: vars(Assembly(network)))
+    if shared["probes"].derives_series and shared["network"] is not network:
+        return Assembly(network)
+    swaps = dict(zip(map(id, _given_series(shared["network"])), given, strict=True))
+    assembly = Assembly.__new__(Assembly)
+    vars(assembly).update(
+        shared, network=network, grid=grid, signals=shared["signals"].swapped(swaps)
+    )
+    return assembly
+
+
+def _given_series(network: Network) -> list[Signal | None]:
+    return [
+        *(each for inflow in network.inflows for each in (inflow.flow, inflow.salinity)),
+        *(each for node in network.nodes.values() for each in (node.level, node.salinity)),
+        *network.runoff.values(),
+    ]

@@ -8,6 +8,7 @@ import numpy as np
 from perai.compiling.bundles import Bundle
 from perai.compiling.lanes import WIDTH
 from perai.compiling.wide_records import WideRecords
+from perai.records.reuse import reusable
 from perai.river.engine import layout
 from perai.river.engine.layout import Block, Forcing, Model, Output, Records, State, Status, Tally
 from perai.river.engine.stepping import advance
@@ -52,6 +53,7 @@ def run_leg(leg: Leg) -> int:
     return next(repeat_leg(leg))
 
 
+@reusable
 def _without_tables(owners: Records) -> bytes:
     return b"".join(
         owners[name].tobytes() for name in owners.dtype.names or () if not name.endswith("_row")

@@ -71,6 +71,7 @@ class Probes:
         self._structures = {n: structures.records[list(at)] for n, at in structures.indices.items()}
         self._parts = structures
         self._lags: list[tuple[float, int]] = []
+        self.derives_series = False
         self.indices: dict[Measure, int] = {}
         for measure in (*reported_measures(grid.network), *bay_measures(grid.network)):
             self.index(measure)
@@ -100,6 +101,7 @@ class Probes:
     def _terms(self, measure: Measure) -> list[Term]:
         name = measure.name
         if known := known_series(self._grid.network, measure):
+            self.derives_series |= measure.reading != "flow"
             return [(weight, self._signals.add(signal), Reading.SERIES) for weight, signal in known]
         if measure.reading == "elapsed":
             return [(1.0, 0, Reading.TIME)]

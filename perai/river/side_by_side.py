@@ -1,6 +1,6 @@
 """Many simulations run to their ends, a block of them at a time."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,12 +13,12 @@ from perai.river.simulation import Simulation
 
 # A block costs as much as about this many members run alone.
 _FEWEST_IN_BLOCK = 3
-# Python and the engine push each other out of the caches, so each gets this many members in turn.
-_BURST = 32
-# Members wait for others of their shape, but no more of them than this, and no more cells.
-_MOST_WAITING, _MOST_WAITING_CELLS = 128, 20_000
-# Beyond this a block no longer fits in the processor's caches, and gains nothing.
-_MOST_CELLS = 20_000
+# Python and the engine each get this many members in turn, so that one thread can be in each.
+_BURST = 64
+# Members wait for others of their shape, but no more than this.
+_MOST_WAITING = 128
+# The members held at once have no more cells than this, so those of a huge model run alone.
+_MOST_HELD_CELLS = 50_000
 
 
 @dataclass
@@ -47,7 +47,7 @@ class _Queue:
     def step(self) -> Iterator[Member]:
         """Run until some leg ends, and give the members that have then finished."""
         first = self.waiting[0] if self.waiting else None
-        if first and (len(self) < _FEWEST_IN_BLOCK or len(first.leg.model.cells) > _MOST_CELLS):
+        if first and len(self) < _FEWEST_IN_BLOCK:
             yield from self._after_leg(self.waiting.pop(0), run_leg(first.leg))
             return
         if self._lanes is None:
@@ -73,20 +73,34 @@ class _Queue:
         yield member
 
 
-def run_side_by_side(members: Iterable[Member], store: Store) -> Iterator[Member]:
-    """Gives each member back as it finishes. A lane that falls free takes the next at once."""
-    queues: dict[Hashable, _Queue] = {}
-    for member in members:
-        queue = queues.setdefault(shape_of(member.leg), _Queue(store))
-        queue.waiting.append(member)
-        room = min(_MOST_WAITING, _MOST_WAITING_CELLS // (1 + len(member.leg.model.cells)))
-        fewest = WIDTH if len(member.leg.model.cells) <= _MOST_CELLS else 1
-        if len(queue) >= max(min(room, _BURST), fewest):
-            yield from _run_down(queue, fewest - 1)
-        if len(queues) > 1 and sum(map(len, queues.values())) > room:
-            yield from _run_down(queues.pop(next(iter(queues))))
-    for queue in queues.values():
-        yield from _run_down(queue)
+class Blocks:
+    """Queues of members by shape. A lane that falls free takes the next of its shape at once."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._queues: dict[Hashable, _Queue] = {}
+        self._fresh = self._cells = 0
+
+    @property
+    def has_room(self) -> bool:
+        held = sum(map(len, self._queues.values()))
+        return self._fresh == 0 or (self._fresh < _BURST and held * self._cells < _MOST_HELD_CELLS)
+
+    def add(self, member: Member) -> None:
+        self._queues.setdefault(shape_of(member.leg), _Queue(self._store)).waiting.append(member)
+        self._fresh, self._cells = self._fresh + 1, len(member.leg.model.cells)
+
+    def run(self, is_last: bool) -> list[Member]:
+        """Those that have finished. Unless it `is_last`, too few to fill a block wait for more."""
+        self._fresh, finished = 0, []
+        for queue in self._queues.values():
+            finished += _run_down(queue, 0 if is_last else WIDTH - 1)
+        while (held := sum(map(len, self._queues.values()))) > _MOST_WAITING or (
+            held * self._cells >= _MOST_HELD_CELLS
+        ):
+            finished += _run_down(self._queues.pop(next(iter(self._queues))))
+        self._queues = {shape: queue for shape, queue in self._queues.items() if len(queue)}
+        return finished
 
 
 def _run_down(queue: _Queue, left: int = 0) -> list[Member]:

@@ -1,5 +1,8 @@
 """A model's series, laid out for the engine one window of time at a time."""
 
+import copy
+from collections.abc import Mapping
+
 import numpy as np
 
 from perai.records.reuse import reusable
@@ -24,6 +27,12 @@ class Signals:
         self.signals.append(signal)
         self._is_level.append(is_level)
         return len(self.signals) - 1
+
+    def swapped(self, swaps: Mapping[int, Signal | None]) -> "Signals":
+        """A copy in which each signal whose `id` is in `swaps` gives way to another."""
+        other = copy.copy(self)
+        other.signals = [swaps.get(id(signal)) or signal for signal in self.signals]
+        return other
 
     def window(self, start: float, end: float, longest_step: float) -> Forcing:
         return _window(self.signals, self._is_level, self.stops, start, end, longest_step)

@@ -34,7 +34,14 @@ def start_state(assembly: Assembly) -> tuple[State, list[str]]:
         held = [node.initial_level is not None for node in assembly.network.nodes.values()]
         sources = model.sources
         flows = (sources["cell"], sources["share"] * values[sources["series"]])
-        parts = (levels, *flows, sources["is_lateral"], model.structures, model.curves, state.bays)
+        parts = (
+            levels,
+            *flows,
+            sources["is_lateral"],
+            model.structures,
+            model.curves,
+            state.bays["opening"],
+        )
         steady, unsteadiness = reused(
             (Same(model.storage), model.links, held, *(each.tobytes() for each in parts)),
             lambda: _steady_state(assembly, state, held, levels, values),

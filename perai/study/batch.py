@@ -1,6 +1,5 @@
 """Many variants of one case, each reduced to its indicators."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,12 +14,13 @@ from perai.records.series import Floats
 from perai.river.blocks import Block
 from perai.river.diagnostics import overtopped_sections
 from perai.river.movements import Movements
-from perai.river.side_by_side import Member, run_side_by_side
+from perai.river.side_by_side import Blocks, Member
 from perai.study.columns import Columns
 from perai.study.indicators import peaks_and_indicators
 from perai.study.starting import start_simulation
 
 Changes = Mapping[str, Any]
+_MOST_UNTOLD = 256
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,10 @@ class _Run:
             rows = self._columns.rows(block.times, block.measures)
             self._rows.append(np.c_[block.times, rows[:, list(self._kept.values())]])
 
-    def outcome(self) -> Outcome:
+    def outcome(self, failure: str) -> Outcome:
         """Its warnings give no figures, so that those of many members can be counted together."""
+        if failure:
+            return Outcome(failure=failure)
         indicators = peaks_and_indicators(self.simulation, self._columns, self._movements.counts)[1]
         warnings = [
             f"reaches.{name}: the water outgrows its sections, so walls are assumed."
@@ -84,29 +86,28 @@ class Batch:
         self, members: Iterable[tuple[int, Changes]], keep: Sequence[str] = ()
     ) -> Iterator[tuple[int, Outcome]]:
         """Each member's number with its outcome, as they finish. `members` is read lazily."""
-        refused: deque[tuple[int, Outcome]] = deque()
-
-        def sound_members() -> Iterator[Member]:
-            for number, changes in members:
-                try:
-                    member = self._member(number, changes, keep)
-                except PeraiError as error:
-                    refused.append((number, Outcome(failure=str(error))))
-                else:
-                    yield member
-
-        for member in run_side_by_side(sound_members(), self._store):
+        waiting, blocks = iter(members), Blocks(self._store)
+        finished: list[Member] = []
+        is_last = False
+        while finished or not is_last:
             with reusing(self._store):
-                outcome = (
-                    Outcome(failure=member.failure) if member.failure else member.owner.outcome()
-                )
-            yield member.owner.number, outcome
-            while refused:
-                yield refused.popleft()
-        yield from refused
+                outcomes = [
+                    (each.owner.number, each.owner.outcome(each.failure)) for each in finished
+                ]
+                while not is_last and blocks.has_room and len(outcomes) < _MOST_UNTOLD:
+                    if (member := next(waiting, None)) is None:
+                        is_last = True
+                    elif failure := self._add(blocks, *member, keep):
+                        outcomes.append((member[0], Outcome(failure=failure)))
+            yield from outcomes
+            finished = blocks.run(is_last)
 
-    def _member(self, number: int, changes: Changes, keep: Sequence[str]) -> Member:
-        with reusing(self._store):
+    def _add(self, blocks: Blocks, number: int, changes: Changes, keep: Sequence[str]) -> str:
+        """Returns why the member cannot start, if it cannot."""
+        try:
             run = _Run(number, prepare(self._case.with_values(changes), is_hashed=False), keep)
             leg = run.simulation.next_leg(run.simulation.timing.duration)
-        return Member(run.simulation, run, run.listen, leg)
+        except PeraiError as error:
+            return str(error)
+        blocks.add(Member(run.simulation, run, run.listen, leg))
+        return ""

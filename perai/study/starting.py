@@ -2,7 +2,7 @@
 
 from perai.case.preparation import Prepared
 from perai.records.errors import Fault, InputError
-from perai.river.assembly import Assembly
+from perai.river.assembly import assembly_of
 from perai.river.restart import restore_state
 from perai.river.simulation import Simulation
 from perai.river.stability import explicit_bound
@@ -11,7 +11,7 @@ from perai.river.start import start_state
 
 def start_simulation(prepared: Prepared) -> tuple[Simulation, list[str]]:
     """Also returns warnings about the start."""
-    assembly, restart, timing = Assembly(prepared.network), prepared.restart, prepared.timing
+    assembly, restart, timing = assembly_of(prepared.network), prepared.restart, prepared.timing
     if restart is None:
         state, warnings = start_state(assembly)
     else:

@@ -54,6 +54,15 @@ def test_members_equal_their_single_runs_to_the_last_bit(name):
             assert np.array_equal(outcome.series[column], single.series[column])
 
 
+def test_a_rule_that_looks_ahead_reads_its_own_member_s_flood():
+    rules = [{"when": "peak_flow_ahead(jarak, 6 h) > 60", "opening": 3}, {"opening": 0.2}]
+    changes = {"policies.tidal.rules": rules, "time.duration": "48 h"}
+    case = perai.load_case(CASES / "perai-barrage").with_values(changes)
+    members = every({"storm.return_period": [2, 20, 200]})
+    for changes, outcome in zip(members, run_all(Batch(case), members, (), 1), strict=True):
+        assert outcome.indicators == alone(case, changes).indicators
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_so_do_members_of_random_networks(seed):
     case = blank_case({}).with_values(random_case(seed))
