@@ -9,7 +9,21 @@ from typing import Annotated
 
 import typer
 
-from perai.cli import check, frequency, idf, init, rating, records, run, runoff, storm, tide
+from perai.cli import (
+    calibrate,
+    check,
+    compare,
+    frequency,
+    idf,
+    init,
+    optimize,
+    rating,
+    records,
+    run,
+    runoff,
+    storm,
+    tide,
+)
 from perai.cli.runoff_basin import basin
 from perai.cli.runoff_storms import storms
 from perai.cli.terminal import complain, show_notices
@@ -26,6 +40,9 @@ for command in (
     init.init,
     check.check,
     run.run,
+    compare.compare,
+    optimize.optimize,
+    calibrate.calibrate,
     rating.rating,
     frequency.frequency,
     idf.idf,
