@@ -15,6 +15,7 @@ from perai.study.running import DATASET, OPERATIONS, RESTART, SERIES, run_into
 from perai.study.starting import start_simulation
 
 if TYPE_CHECKING:
+    from perai.exchange.importing import Imported, Units
     from perai.study.calibration import Calibration
     from perai.study.compare import Comparison
     from perai.study.optimize_results import Optimization
@@ -183,3 +184,16 @@ def optimize(
             optimize_page(search, results).write(stage / REPORT)
         publish(stage, Path(out))
     return results
+
+
+def import_model(
+    file: str | os.PathLike[str],
+    out: str | os.PathLike[str],
+    *,
+    units: "Units | None" = None,
+    flow: str | os.PathLike[str] | None = None,
+) -> "Imported":
+    """Write a HEC-RAS or SWMM model as a case in `out`, which must be a new or empty folder."""
+    from perai.exchange import importing
+
+    return importing.import_model(Path(file), Path(out), units, Path(flow) if flow else None)

@@ -15,6 +15,7 @@ from perai.cli import (
     compare,
     frequency,
     idf,
+    importing,
     init,
     optimize,
     rating,
@@ -50,6 +51,7 @@ for command in (
     tide.tide,
 ):
     app.command()(command)
+app.command("import")(importing.import_model)
 app.add_typer(records.app, name="records")
 runoff.app.command()(storms)
 runoff.app.command()(basin)

@@ -38,6 +38,12 @@ def warn(warnings: Iterable[str]) -> None:
         console(stderr=True).print(f"Warning: {printable(warning)}", style="yellow", soft_wrap=True)
 
 
+def show_notes(left_out: Sequence[str], approximated: Sequence[str]) -> None:
+    for heading, notes in (("Left out", left_out), ("Approximated", approximated)):
+        if notes:
+            say("\n".join([f"{heading}:", *(f"- {note}" for note in notes), ""]))
+
+
 def show_table(
     headings: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1
 ) -> None:

@@ -9,7 +9,7 @@ from perai.report import calibration_tables as tables
 from perai.report.page import Block, Figure, Headline, Notice, Page, Section
 from perai.report.runoff_figures import thinned
 from perai.report.style import BLUE, DASHED, DOTTED, GREY, GROUND, INK, ORANGE, Chart, house_style
-from perai.report.wording import TimeUnit, brief, counted
+from perai.report.wording import TimeUnit, brief, counted, source_groups
 from perai.study.calibration import Calibration
 
 _QUANTITIES = {"m": "Level", "m3/s": "Flow", "psu": "Salinity"}
@@ -19,7 +19,7 @@ _MOST_DOTS = 1000
 @house_style()
 def calibration_page(calibration: Calibration) -> Page:
     summary, series = calibration.summary, calibration.series
-    sources = {kind.capitalize(): items for kind, items in summary["sources"].items() if items}
+    sources = source_groups(summary["sources"])
     warnings = summary["warnings"]
     findings: list[Block | None] = [
         Headline(tables.findings(summary)),

@@ -9,7 +9,7 @@ from perai.report.compare_heat_map import heat_map
 from perai.report.compare_wording import headlines, value_text
 from perai.report.page import Block, Headline, Notice, Page, Section
 from perai.report.style import house_style
-from perai.report.wording import counted, listed
+from perai.report.wording import counted, listed, source_groups
 from perai.study.compare_criteria import PEAK_LEVEL
 
 _MOST_WARNINGS = 20
@@ -63,7 +63,7 @@ def _policies(data: CompareData) -> Notice | None:
 
 def _sources(data: CompareData) -> Notice | None:
     sources = data.summary.get("sources", {})
-    groups = {kind.capitalize(): items for kind, items in sources.items() if items}
+    groups = source_groups(sources)
     return Notice("Where the inputs come from", groups) if groups else None
 
 

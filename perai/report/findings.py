@@ -3,7 +3,7 @@
 from perai.report.page import Headline, Notice
 from perai.report.run_data import RunData
 from perai.report.salt_parts import salt_sentence
-from perai.report.wording import brief, counted, duration, fixed, listed
+from perai.report.wording import brief, counted, duration, fixed, listed, source_groups
 
 _MOST_NAMED, _MOST_WARNINGS = 4, 50
 
@@ -23,7 +23,7 @@ def headline(run: RunData) -> Headline:
 
 
 def sources(run: RunData) -> Notice:
-    groups = {kind.capitalize(): items for kind, items in run.case["sources"].items() if items}
+    groups = source_groups(run.case["sources"])
     unstated = {"": ["The case does not say which inputs are real, inferred or illustrative."]}
     return Notice("Where the inputs come from", groups or unstated)
 

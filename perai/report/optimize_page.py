@@ -4,7 +4,7 @@ from perai.report import optimize_figures as figures
 from perai.report import optimize_tables as tables
 from perai.report.page import Block, Code, Headline, Notice, Page, Section
 from perai.report.style import house_style
-from perai.report.wording import counted
+from perai.report.wording import counted, source_groups
 from perai.study.optimize import Search
 from perai.study.optimize_results import Optimization
 
@@ -15,7 +15,7 @@ _MOST_WARNINGS = 20
 def optimize_page(search: Search, results: Optimization) -> Page:
     summary, document = results.summary, search.plan.prepared.document
     warnings = summary["warnings"][:_MOST_WARNINGS]
-    sources = {kind.capitalize(): each for kind, each in summary["case"]["sources"].items() if each}
+    sources = source_groups(summary["case"]["sources"])
     findings: list[Block | None] = [
         Headline(summary["verdict"]),
         Notice("Warnings", {"": warnings}, warning=True) if warnings else None,

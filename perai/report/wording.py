@@ -1,7 +1,7 @@
 """Numbers, times and lists as a reader expects to see them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 ABSENT = "–"
@@ -57,3 +57,8 @@ class TimeUnit:
 def duration(hours: float) -> str:
     unit = TimeUnit.suiting(hours) if hours < 1 or hours > 3 else TimeUnit("h", 1)
     return f"{brief(hours / unit.hours)} {unit.symbol}"
+
+
+def source_groups(sources: Mapping[str, list[str]]) -> dict[str, list[str]]:
+    """A case's [sources], under headings."""
+    return {kind.replace("_", " ").capitalize(): items for kind, items in sources.items() if items}

@@ -64,7 +64,9 @@ def uncertainty(jacobian: Floats, residuals: Floats, counts: Sequence[int]) -> U
         if len(misses)
     ]
     spread = rows / (rows - size) * np.sum([part for part, _ in parts], axis=0)
-    within_errors = np.sum([np.diag(part) / np.maximum(variance, 1) for part, variance in parts], axis=0)
+    within_errors = np.sum(
+        [np.diag(part) / np.maximum(variance, 1) for part, variance in parts], axis=0
+    )
     # The ridge gives what the data cannot see at all a huge variance, where it would have none.
     ridge = 1e-10 * np.eye(size)
     inverse = np.linalg.inv(scaled.T @ scaled + ridge)

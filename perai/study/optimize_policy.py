@@ -4,9 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-
 from perai.case.named_files import inherited_name, map_text
+from perai.case.writing import inline
 from perai.study.optimize_plan import Plan
 from perai.study.optimize_search import Point
 
@@ -30,17 +29,7 @@ def policy_text(name: str, policy: dict[str, Any]) -> str:
     lines = [f"[policies.{name}]"]
     for key, value in policy.items():
         if isinstance(value, list):
-            lines += [f"{key} = [", *(f"  {_inline(each)}," for each in value), "]"]
+            lines += [f"{key} = [", *(f"  {inline(each)}," for each in value), "]"]
         else:
-            lines.append(f"{key} = {_inline(value)}")
+            lines.append(f"{key} = {inline(value)}")
     return "\n".join(lines) + "\n"
-
-
-def _inline(value: Any) -> str:
-    if isinstance(value, list):
-        return f"[{', '.join(map(_inline, value))}]"
-    if isinstance(value, dict):
-        keys = [tomli_w.dumps({key: 0}).removesuffix("0\n") for key in value]
-        pairs = (key + _inline(each) for key, each in zip(keys, value.values(), strict=True))
-        return f"{{ {', '.join(pairs)} }}"
-    return tomli_w.dumps({"x": value}).removeprefix("x = ").removesuffix("\n")

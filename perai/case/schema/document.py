@@ -38,6 +38,8 @@ class SourcesTable(Table):
     real: list[str] = Field(default_factory=list)
     inferred: list[str] = Field(default_factory=list)
     illustrative: list[str] = Field(default_factory=list)
+    approximated: list[str] = Field(default_factory=list)
+    left_out: list[str] = Field(default_factory=list)
 
 
 class Document(Table):

@@ -1,0 +1,3 @@
+"""Other programs' models, to and from a case."""
+
+__all__: list[str] = []
