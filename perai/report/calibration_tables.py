@@ -81,12 +81,12 @@ def score_table(summary: Summary, period: str) -> Table | None:
                 [
                     Cell(_with_unit(name, gauge)),
                     Cell(when),
-                    number(gauge[period]["readings"], 0),
                     *(number(scores[key], decimals) for key in ("rmse", "bias", "peak_error")),
                     number(scores["nse"], 3),
+                    number(gauge[period]["readings"], 0),
                 ]
             )
-    headings = ["Gauge", "Run", "Readings", "RMSE", "Bias", "Peak error", "NSE"]
+    headings = ["Gauge", "Run", "RMSE", "Bias", "Peak error", "NSE", "Readings"]
     if period == "validation":
         return table("Validation: readings held back", headings, rows)
     note = (

@@ -8,6 +8,7 @@ import tomli_w
 
 from perai.case.keys import MISSING, Key, merge
 from perai.case.loading import Case, load_case, source_of
+from perai.case.named_files import lineage
 from perai.case.schema.document import FORMAT
 from perai.records.errors import Fault, InputError
 from perai.study.calibration import Calibration
@@ -19,14 +20,9 @@ _HEADING = "# Written by perai calibrate. summary.json says how well each value 
 
 def refuse_own_base(case: Case, folder: Path) -> None:
     """The fitted case must not replace one that it extends."""
-    base: Case | None = case
-    while base is not None:
-        if base.path.resolve() == (folder / CALIBRATED).resolve():
-            message = (
-                "this calibration would replace the case it starts from. Choose another --out."
-            )
-            raise InputError(Fault(message, str(folder)))
-        base = base._base
+    if (folder / CALIBRATED).resolve() in [each.path.resolve() for each in lineage(case)]:
+        message = "this calibration would replace the case it starts from. Choose another --out."
+        raise InputError(Fault(message, str(folder)))
 
 
 def write_calibration(calibration: Calibration, stage: Path, folder: Path) -> None:

@@ -154,6 +154,8 @@ def _tried(context: Context, parameter: Parameter, bound: float) -> Any:
         faults = tuple(trial.faults)
     except InputError as error:
         faults = error.faults
+    if faults and "whole number" in faults[0].message:
+        raise InputError(f"{faults[0].key} is a whole number, so it cannot be fitted. Remove it.")
     if faults:
         shown = f"{bound:g} {parameter.unit}".strip()
         raise InputError(f"with its bound of {shown}, {faults[0].key}: {faults[0].message}")

@@ -193,3 +193,10 @@ def test_the_cases_value_is_read_in_the_unit_of_the_bounds(key, written, bounds,
         perai.load_case(CASES / "calibration").with_values(values)
     ).parameters
     assert parameter.before == parameter.value(parameter.start) == before
+
+
+def test_a_whole_number_cannot_be_fitted():
+    bays = {"key": "structures.gate.bays", "bounds": [1, 4]}
+    case = perai.load_case(CASES / "calibration").with_values({"calibrate.parameters.p": bays})
+    with pytest.raises(perai.InputError, match="bays is a whole number"):
+        perai.calibrate(case)
