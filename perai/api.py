@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 from perai.case.loading import Case, load_case
 from perai.case.preparation import Prepared, prepare
 from perai.records.errors import ComputationError, Fault, InputError
+from perai.records.reuse import Store, reusing
 from perai.study.folders import SUMMARY, discard, publish, refuse_foreign, staging
 from perai.study.results import Results, open_results
 from perai.study.running import DATASET, OPERATIONS, RESTART, SERIES, run_into
 from perai.study.starting import start_simulation
+from perai.study.steady import PROFILES, prepare_profiles, solve_profiles
 
 if TYPE_CHECKING:
     from perai.exchange.importing import Imported, Units
@@ -33,6 +35,9 @@ def checked(case: Case) -> Prepared:
     prepared = prepare(case)
     if prepared.restart is not None or prepared.timing.is_explicit:
         prepared.warnings.extend(start_simulation(prepared)[1])
+    with reusing(Store()):
+        for _ in prepare_profiles(case, prepared):
+            pass
     return prepared
 
 
@@ -52,21 +57,23 @@ def run(
 
     `progress` is called now and then with the share of the run that is done.
     """
-    prepared = prepare(as_case(case))
+    prepared = prepare(case := as_case(case))
+    profiles = solve_profiles(case, prepared) if prepared.document.steady else None
     if out is None:
         with tempfile.TemporaryDirectory(prefix="perai-") as scratch:
-            results = Results(Path(scratch), run_into(prepared, Path(scratch), progress))
+            results = Results(Path(scratch), run_into(prepared, Path(scratch), progress, profiles))
             if not results.summary["complete"]:
                 raise ComputationError(results.summary["failure"])
-            _ = results.series, results.operations, results.dataset
+            _ = results.series, results.operations, results.dataset, results.profiles
         return results
     folder = Path(out)
     optional = [REPORT] * report + [RESTART] * prepared.document.output.restart
+    optional += [PROFILES] * bool(profiles)
     if prepared.restart is not None and prepared.restart.path.resolve().parent == folder.resolve():
         message = "this run would replace the results that it restarts from. Choose another --out."
         raise InputError(Fault(message, str(folder)))
     with staging(folder, [SERIES, OPERATIONS, DATASET, SUMMARY, *optional]) as stage:
-        summary = run_into(prepared, stage, progress)
+        summary = run_into(prepared, stage, progress, profiles)
         if report:
             from perai.report.run_page import write_run_report
 

@@ -11,7 +11,7 @@ from perai.case.keys import plain
 
 Path = tuple[str, ...]
 
-_WIDTH = 100
+_WIDTH, _SHORT_ITEM = 100, 20
 _HEADED_GROUPS = ("nodes", "reaches", "structures", "catchments", "policies")
 _HEADED_PARTS = {("steady", "values")}
 
@@ -43,9 +43,10 @@ def _assignment(key: str, value: Any) -> str:
     if len(line) <= _WIDTH or not isinstance(value, list):
         return line
     rows = [""]
+    is_long = any(isinstance(each, dict | str) and len(str(each)) > _SHORT_ITEM for each in value)
     for item in value:
         text = f"{inline(item)},"
-        if rows[-1] and (isinstance(item, dict | str) or len(rows[-1] + text) > _WIDTH - 3):
+        if rows[-1] and (is_long or len(rows[-1] + text) > _WIDTH - 3):
             rows.append("")
         rows[-1] += f" {text}"
     return "\n".join([f"{_key(key)} = [", *(f" {row}" for row in rows), "]"])

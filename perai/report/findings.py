@@ -3,6 +3,8 @@
 from perai.report.page import Headline, Notice
 from perai.report.run_data import RunData
 from perai.report.salt_parts import salt_sentence
+from perai.report.steady_parts import is_only_steady, steady_sentence
+from perai.report.units import quantity, shown
 from perai.report.wording import brief, counted, duration, fixed, listed, source_groups
 
 _MOST_NAMED, _MOST_WARNINGS = 4, 50
@@ -12,11 +14,11 @@ def headline(run: RunData) -> Headline:
     failure = run.summary.get("failure")
     sentences = [
         f"The run stopped early, and these results are incomplete. {failure}" if failure else "",
-        _storm(run),
-        _flooding(run) or _highest_level(run),
-        salt_sentence(run),
-        _structures(run) or _runoff(run),
+        steady_sentence(run),
     ]
+    if not is_only_steady(run):
+        sentences += [_storm(run), _flooding(run) or _highest_level(run), salt_sentence(run)]
+        sentences.append(_structures(run) or _runoff(run))
     if warnings := run.summary["warnings"]:
         sentences.append(f"The run gave {counted(len(warnings), 'warning')}, listed below.")
     return Headline([each for each in sentences if each])
@@ -29,10 +31,10 @@ def sources(run: RunData) -> Notice:
 
 
 def warnings(run: RunData) -> Notice | None:
-    shown = run.summary["warnings"][:_MOST_WARNINGS]
-    if more := len(run.summary["warnings"]) - len(shown):
-        shown.append(f"summary.json lists {more:,} more.")
-    return Notice("Warnings", {"": shown}, warning=True) if shown else None
+    first = run.summary["warnings"][:_MOST_WARNINGS]
+    if more := len(run.summary["warnings"]) - len(first):
+        first.append(f"summary.json lists {more:,} more.")
+    return Notice("Warnings", {"": first}, warning=True) if first else None
 
 
 def _storm(run: RunData) -> str:
@@ -43,18 +45,23 @@ def _storm(run: RunData) -> str:
         own += [storm.get("rain_mm", 0)] * (len(own) < len(run.case["catchments"]))
         period = f" {brief(storm['return_period'])}-year" if "return_period" in storm else ""
         return (
-            f"The{period} storm brings {brief(min(own))} to {brief(max(own))} mm of rain, by "
+            f"The{period} storm brings {quantity(min(own), 'mm').split()[0]} to "
+            f"{quantity(max(own), 'mm')} of rain, by "
             f"catchment. The run covers {span}."
         )
     if "return_period" in storm:
-        period, depth = brief(storm["return_period"]), brief(storm["depth_mm"])
-        return f"The {period}-year storm brings {depth} mm of rain. The run covers {span}."
+        period, depth = brief(storm["return_period"]), quantity(storm["depth_mm"], "mm")
+        return f"The {period}-year storm brings {depth} of rain. The run covers {span}."
     if storm:
-        return f"The storm brings {brief(storm['rain_mm'])} mm of rain. The run covers {span}."
+        return (
+            f"The storm brings {quantity(storm['rain_mm'], 'mm')} of rain. The run covers {span}."
+        )
     return f"The run covers {span}."
 
 
 def _height(metres: float) -> str:
+    if shown("m")[1] != 1:
+        return quantity(metres, "m", 2 if metres >= 0.003 else 3)
     if metres < 0.0005:
         return "less than 1 mm"
     return f"{fixed(metres * 1000, 0)} mm" if metres < 0.01 else f"{fixed(metres)} m"
@@ -92,12 +99,12 @@ def _highest_level(run: RunData) -> str:
     if not peaks:
         return ""
     name = max(peaks, key=lambda each: peaks[each]["max"] - peaks[each]["min"])
-    low, high = (fixed(peaks[name][end], run.level_decimals) for end in ("min", "max"))
+    low, high = (quantity(peaks[name][end], "m", run.level_decimals) for end in ("min", "max"))
     if low == high:
-        found = f"Levels are steady, at {high} m at {run.label(name)}."
+        found = f"Levels are steady, at {high} at {run.label(name)}."
     else:
         most = ", the widest range" * (len(peaks) > 1)
-        found = f"The level at {run.label(name)} is between {low} m and {high} m{most}."
+        found = f"The level at {run.label(name)} is between {low} and {high}{most}."
     return f"{found} The case gives no flood levels to judge by."
 
 
@@ -110,7 +117,7 @@ def _structures(run: RunData) -> str:
     if not (flows := _peak_flows(run, "structures")):
         return ""
     name = max(flows, key=flows.__getitem__)
-    text = f"The flow through {run.label(name)} peaks at {brief(flows[name])} m³/s"
+    text = f"The flow through {run.label(name)} peaks at {quantity(flows[name], 'm³/s')}"
     text += f", the most of the {len(flows):,} structures." if len(flows) > 1 else "."
     moves = [run.indicators[key] for n in flows if (key := f"{n}.movements") in run.indicators]
     if not moves:
@@ -125,4 +132,4 @@ def _runoff(run: RunData) -> str:
         return ""
     name = max(flows, key=flows.__getitem__)
     most = f", the most of the {len(flows):,} catchments" if len(flows) > 1 else ""
-    return f"Runoff from {run.label(name)} peaks at {brief(flows[name])} m³/s{most}."
+    return f"Runoff from {run.label(name)} peaks at {quantity(flows[name], 'm³/s')}{most}."

@@ -11,6 +11,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
+from perai.report.units import shown
 from perai.report.wording import fixed, significant
 from perai.study.folders import replace_own
 
@@ -23,13 +24,14 @@ class Cell:
     order: float | None = None
     """What the column sorts by, if not by its text."""
     alert: bool = False
+    decimals: int | None = None
 
 
 def number(value: float | None, decimals: int | None = None, *, alert: bool = False) -> Cell:
     """A cell with so many decimals, or else three significant digits."""
     text = significant(value) if decimals is None else fixed(value, decimals)
     is_known = value is not None and math.isfinite(value)
-    return Cell(text, float(f"{value:z.9g}") if is_known else None, alert)
+    return Cell(text, float(f"{value:z.9g}") if is_known else None, alert, decimals)
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,13 @@ class Table:
     note: str = ""
 
 
+def _scaled(cell: Cell, factor: float) -> Cell:
+    if cell.order is None:
+        return cell
+    decimals = None if cell.decimals is None else cell.decimals + (factor < 0.1)
+    return number(cell.order * factor, decimals, alert=cell.alert)
+
+
 def table(
     title: str, headings: Sequence[str], rows: Iterable[Sequence[Cell | str]], note: str = ""
 ) -> Table | None:
@@ -58,6 +67,9 @@ def table(
     for index, heading in enumerate(headings):
         if any(row[index].text not in ("", fixed(None)) for row in cells):
             name, _, unit = heading.partition(" | ")
+            unit, factor = shown(unit)
+            for row in cells if factor != 1 else ():
+                row[index] = _scaled(row[index], factor)
             columns[index] = Column(name, unit, any(row[index].order is not None for row in cells))
     return Table(title, list(columns.values()), [[row[i] for i in columns] for row in cells], note)
 
@@ -137,8 +149,8 @@ class Page:
     footer: dict[str, str] = field(default_factory=dict)
 
     def html(self) -> str:
-        shown = [(each.title, list(filter(None, each.blocks))) for each in self.sections]
-        sections = [(title, blocks) for title, blocks in shown if blocks]
+        kept = [(each.title, list(filter(None, each.blocks))) for each in self.sections]
+        sections = [(title, blocks) for title, blocks in kept if blocks]
         return _templates().get_template("page.html").render(page=self, sections=sections)
 
     def write(self, path: Path) -> None:

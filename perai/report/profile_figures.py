@@ -1,6 +1,7 @@
 """Long profiles: the bed, the banks and the highest water along the river."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,12 +12,12 @@ from perai.report.page import Figure, Key, Panel
 from perai.report.routes import Link, routes
 from perai.report.run_data import BUCKETS, RunData
 from perai.report.style import (
-    BLUE,
     DASHED,
     GREEN,
     GREY,
     GROUND,
     INK,
+    SERIES,
     VERMILION,
     WATER,
     Chart,
@@ -46,15 +47,8 @@ class Mark(NamedTuple):
 def profile_figures(run: RunData) -> list[Figure]:
     if not run.case["reaches"] or not run.has("peak_level"):
         return []
-    reaches = _reach_profiles(run)
-    lengths = {name: float(np.ptp(each.distance)) for name, each in reaches.items()}
-    links = [
-        Link(name, facts["from"], facts["to"], lengths.get(name, 0.0))
-        for name, facts in (run.case["reaches"] | run.case["structures"]).items()
-        if "reach" not in facts  # a bank lies along a route, not in it
-    ]
-    mouths = {n for n, node in run.case["nodes"].items() if node["type"] in ("level", "outlet")}
-    found = list(islice(routes(links, mouths), 1 + MOST_BRANCHES))
+    reaches = _reach_profiles(run, run.read("peak_level"))
+    found = list(islice(_routes(run, reaches), 1 + MOST_BRANCHES))
     if not found:
         return []
     caption = (
@@ -72,12 +66,37 @@ def profile_figures(run: RunData) -> list[Figure]:
     return figures
 
 
-def _reach_profiles(run: RunData) -> dict[str, Profile]:
+def steady_panel(run: RunData, chosen: dict[str, int]) -> Panel | None:
+    """The main stem, with the steady profiles that have these names and indices."""
+    if not run.case["reaches"]:
+        return None
+    levels = run.read("steady_level")[list(chosen.values())]
+    highest = _reach_profiles(run, levels.max(axis=0))
+    route = next(_routes(run, highest))
+    lines = {
+        name: _chained(run, _reach_profiles(run, each), route)[0].water
+        for name, each in zip(chosen, levels, strict=True)
+    }
+    return _panel(run, highest, route, half=False, lines=lines)
+
+
+def _routes(run: RunData, reaches: dict[str, Profile]) -> Iterator[list[Link]]:
+    lengths = {name: float(np.ptp(each.distance)) for name, each in reaches.items()}
+    links = [
+        Link(name, facts["from"], facts["to"], lengths.get(name, 0.0))
+        for name, facts in (run.case["reaches"] | run.case["structures"]).items()
+        if "reach" not in facts  # a bank lies along a route, not in it
+    ]
+    mouths = {n for n, node in run.case["nodes"].items() if node["type"] in ("level", "outlet")}
+    return routes(links, mouths)
+
+
+def _reach_profiles(run: RunData, water: Floats) -> dict[str, Profile]:
     points = defaultdict(list)
     for index, name in enumerate(run.read("point_name")):
         points[name].append(index)
     banks = np.where(run.read("has_bank") > 0, run.read("bank"), np.nan)
-    table = np.array([run.read("point_chainage"), run.read("bed"), banks, run.read("peak_level")])
+    table = np.array([run.read("point_chainage"), run.read("bed"), banks, water])
     return {name: Profile(*table[:, points[name]]) for name in run.case["reaches"]}
 
 
@@ -114,15 +133,25 @@ def _thinned(profile: Profile) -> Profile:
     return Profile(profile.distance[starts], bed, bank, np.fmax.reduceat(profile.water, starts))
 
 
-def _panel(run: RunData, reaches: dict[str, Profile], route: list[Link], half: bool) -> Panel:
+def _panel(
+    run: RunData,
+    reaches: dict[str, Profile],
+    route: list[Link],
+    half: bool,
+    lines: dict[str, Floats] | None = None,
+) -> Panel:
     (distance, bed, bank, water), marks = _chained(run, reaches, route)
     names = [run.label(link.name) for link in route if link.name in reaches]
+    is_one, names = len(names) == 1, list(dict.fromkeys(names))
     unit, size = ("km", 1000) if np.ptp(distance) >= 2000 else ("m", 1)
-    along = "Chainage" if len(names) == 1 else "Distance along the river"
+    along = "Chainage" if is_one else "Distance along the river"
     chart = Chart(f"{along} ({unit})", "Level (m)", height=2.2 if half else 3.4, half=half)
     x = distance / size
     chart.area(x, bed, np.fmax(water, bed), "", WATER)
-    chart.line(x, np.fmax(water, bed), "Highest water", BLUE, zorder=3)
+    for (name, levels), style in zip(
+        (lines or {"Highest water": water}).items(), SERIES, strict=False
+    ):
+        chart.line(x, np.fmax(levels, bed), name, *style, zorder=3)
     if np.isfinite(bank).any():
         chart.line(x, bank, "Bank", GREEN, DASHED, linewidth=1.1)
     chart.line(x, bed, "Bed", INK, linewidth=1.1)

@@ -8,18 +8,21 @@ from perai.report import (
     river_figures,
     run_tables,
     salt_parts,
+    steady_parts,
     storm_figures,
 )
 from perai.report.page import Block, Page, Section
 from perai.report.profile_figures import profile_figures
 from perai.report.run_data import RunData, Trace
+from perai.report.units import showing
 from perai.report.wording import counted, duration
 from perai.study.results import Results
 
 
 def write_run_report(results: Results, path: Path) -> None:
     """Write one HTML file that opens offline. The run's folder must still exist."""
-    with RunData.open_dataset(results) as dataset:
+    units = results.summary["case"].get("units", "si")
+    with RunData.open_dataset(results) as dataset, showing(units):
         run = RunData(results, dataset)
         title = run.case["title"] or "Untitled case"
         page = Page("Run report", title, run.case["description"], _sections(run), _footer(run))
@@ -27,6 +30,14 @@ def write_run_report(results: Results, path: Path) -> None:
 
 
 def _sections(run: RunData) -> list[Section]:
+    steady = Section("Steady profiles", steady_parts.steady_blocks(run))
+    if steady_parts.is_only_steady(run):
+        notices: list[Block | None] = [
+            findings.headline(run),
+            findings.sources(run),
+            findings.warnings(run),
+        ]
+        return [Section("Findings", notices), steady]
     summary: list[Block | None] = [
         findings.headline(run),
         findings.sources(run),
@@ -43,6 +54,7 @@ def _sections(run: RunData) -> list[Section]:
     frequency = storm_figures.frequency_figure(run.case["storm"])
     return [
         Section("Findings", summary),
+        steady,
         Section("Storm", [frequency, storm_figures.runoff_figure(run, traces)]),
         Section("Structures", river_figures.structure_figures(run, traces)),
         Section("Water levels", [river_figures.level_figure(run, traces), *profile_figures(run)]),

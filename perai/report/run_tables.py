@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from perai.report.page import Cell, Table, number, table
 from perai.report.river_figures import places
 from perai.report.run_data import RunData
+from perai.report.units import quantity
 from perai.report.wording import TimeUnit, fixed, significant
 
 MOST_MOVEMENTS = 200
@@ -145,8 +146,8 @@ def balance_table(run: RunData) -> Table | None:
     percent = 100 * balance["relative_error"]
     error = "less than 0.0001" if percent < 1e-4 else fixed(percent, 4)
     note = f"The balance closes to {error}% of the water moved."
-    if (shortfall := significant(balance["shortfall_m3"])) != "0":
-        note += f" Withdrawals fell short by {shortfall} m³."
+    if significant(balance["shortfall_m3"]) != "0":
+        note += f" Withdrawals fell short by {quantity(balance['shortfall_m3'], 'm³')}."
     return table("Water balance", ["Term", f"Volume | {unit}"], rows, note)
 
 

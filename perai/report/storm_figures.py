@@ -10,6 +10,7 @@ from perai.report.page import Figure, Panel
 from perai.report.run_data import RunData, Trace
 from perai.report.style import BLUE, INK, SERIES, SKY, VERMILION, Chart, house_style
 from perai.report.time_charts import draw, left_out_note, thinning_note, time_chart
+from perai.report.units import quantity
 from perai.report.wording import brief
 
 _PERIOD_TICKS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000, 100_000)
@@ -42,7 +43,7 @@ def frequency_figure(storm: dict[str, Any]) -> Figure | None:
     chart = return_period_chart("Rain depth (mm)", max(periods[shown][-1], positions[-1]))
     chart.points(positions, maxima, sample, INK)
     chart.line(periods[shown], depths[shown], f"Fitted curve ({storm['method']})")
-    design = f"Design storm: {brief(storm['depth_mm'])} mm at {brief(period)} years"
+    design = f"Design storm: {quantity(storm['depth_mm'], 'mm')} at {brief(period)} years"
     chart.points([period], [storm["depth_mm"]], design, VERMILION, "diamond")
     caption = f"The {len(maxima)} {sample.lower()} at Gringorten's positions, and the fitted curve."
     if storm["factor"] != 1:

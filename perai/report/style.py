@@ -6,15 +6,18 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import matplotlib
 import matplotlib.figure
+import numpy as np
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
 from perai.report.page import Key, Panel
+from perai.report.units import shown_label
 
 # Okabe and Ito's colours, which stay distinct in the common kinds of colour blindness.
 BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
@@ -80,6 +83,22 @@ def tick_text(value: float, _position: int | None = None) -> str:
     return f"{round(value, 10):z,.10g}".replace("-", "−")
 
 
+def _scaled_text(factor: float, value: float, _position: int | None = None) -> str:
+    return tick_text(value * factor)
+
+
+class _RoundTicks(MaxNLocator):
+    """Round in the unit that is shown, which is `factor` times that of the data."""
+
+    def __init__(self, bins: int, factor: float) -> None:
+        super().__init__(bins, steps=[1, 2, 5, 10])
+        self._factor = factor
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        ticks = super().tick_values(vmin * self._factor, vmax * self._factor)
+        return np.asarray(ticks) / self._factor
+
+
 class Chart:
     """One pair of axes. Margins are fixed, which is fast and lines up charts that are stacked.
 
@@ -101,10 +120,11 @@ class Chart:
             (self.axes.xaxis, x_label, 5 if half else 8, (0.5, -0.28 / tall)),
             (self.axes.yaxis, y_label, max(round(3.4 * tall), 4), (-0.54 / wide, 0.5)),
         ):
+            label, factor = shown_label(label)
             axis.set_label_text(label)
             axis.set_label_coords(*place)
-            axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
-            axis.set_major_formatter(FuncFormatter(tick_text))
+            axis.set_major_locator(_RoundTicks(bins, factor))
+            axis.set_major_formatter(FuncFormatter(partial(_scaled_text, factor)))
         if not x_label:
             self.axes.tick_params(labelbottom=False)
 

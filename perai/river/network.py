@@ -56,6 +56,7 @@ class Reach:
     cell_size: float | Literal["sections"] | None = None
     dispersion: float = 0.0
     initial_levels: tuple[tuple[float, float], ...] = ()
+    is_standard_step: bool = False
 
     @property
     def length(self) -> float:

@@ -8,6 +8,7 @@ from perai.records.reuse import reusable
 from perai.records.series import Floats
 from perai.river.engine.layout import LEAST_WIDTH
 from perai.river.network import Reach
+from perai.river.standard_step import standard_step
 from perai.river.tabulate import Quadratics, fit, table_depths, with_midpoints
 
 _SLOPE_WINDOW = 3  # cells either side
@@ -45,6 +46,8 @@ class _Survey:
             (shape.corners for shape in shapes), (shape.thresholds for shape in shapes)
         )
         self.samples = with_midpoints(self.depths)
+        if reach.is_standard_step:
+            return
         tables = {shape: shape.hydraulics(self.samples) for shape in shapes}
         self.storage_areas, self.flow_areas, conveyances = np.stack(
             [tables[section.shape] for section in reach.sections], axis=1
@@ -90,7 +93,11 @@ def cut_reach(reach: Reach, default_size: float) -> ReachGrid:
         count = count_cells(reach, default_size)
         chainages = np.linspace(survey.chainages[0], survey.chainages[-1], count + 1)
     beds = survey.bed_at(chainages)
-    lengths, volumes = _cells(survey, chainages, beds)
+    if reach.is_standard_step:
+        slopes = _surface_slopes(survey, chainages, beds)
+        lengths, volumes, faces = standard_step(reach.sections, survey.depths, slopes)
+    else:
+        (lengths, volumes), faces = _cells(survey, chainages, beds), _faces(survey, chainages, beds)
     banks = [section.shape.bank_height for section in reach.sections]
     return ReachGrid(
         chainages,
@@ -99,7 +106,7 @@ def cut_reach(reach: Reach, default_size: float) -> ReachGrid:
         _heights(survey, chainages, [section.shape.crown_height for section in reach.sections]),
         lengths,
         volumes,
-        *_faces(survey, chainages, beds),
+        *faces,
         cell_size,
     )
 

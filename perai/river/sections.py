@@ -28,6 +28,10 @@ class Shape(ABC):
     @abstractmethod
     def hydraulics(self, depths: Floats) -> Hydraulics: ...
 
+    def by_zone(self, depths: Floats) -> Floats:
+        """`hydraulics` with a last axis for the left plain, the channel and the right plain."""
+        return np.array(self.hydraulics(depths))[..., None] * [0, 1, 0]
+
     @property
     def corners(self) -> Floats:
         """Depths at which the outline turns. Tables give each a row, unless there are many."""
@@ -66,6 +70,8 @@ class Section:
     shape: Shape
     contraction: float = 0.0
     expansion: float | None = None
+    plain_lengths: tuple[float, float] = (1.0, 1.0)
+    """To the next section over the left and right flood plain, as shares of the channel's."""
 
 
 def manning_conveyance(area: Floats, perimeter: Floats, manning: float | Floats) -> Floats:

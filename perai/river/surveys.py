@@ -102,6 +102,18 @@ class Survey(Shape):
         return run * wet_share * (over - 0.5 * wet_share * rise), perimeters
 
     def hydraulics(self, depths: Floats) -> Hydraulics:
+        return Hydraulics(*(each.sum(axis=1) for each in self._parts(depths)))
+
+    def by_zone(self, depths: Floats) -> Floats:
+        sides = np.ones(len(self.offsets) - 1, int)
+        if len(channel := np.flatnonzero(np.array(self.zones[: len(sides)]) == "channel")):
+            sides[: channel[0]], sides[channel[-1] + 1 :] = 0, 2
+        stored, flowing, conveyance = self._parts(depths)
+        of_stretch, of_part = np.eye(3)[sides], np.eye(3)[sides[self._part_starts()]]
+        return np.array([stored @ of_stretch, flowing @ of_stretch, conveyance @ of_part])
+
+    def _parts(self, depths: Floats) -> tuple[Floats, Floats, Floats]:
+        """By depth: the two areas of each stretch, and the conveyance of each part."""
         stored, perimeters = self._wetted(depths)
         flowing = stored.copy()
         for block in self.blocks:
@@ -121,7 +133,7 @@ class Survey(Shape):
             np.add.reduceat(perimeters, starts, axis=1),
             self.manning[starts],
         )
-        return Hydraulics(stored.sum(axis=1), flowing.sum(axis=1), conveyance.sum(axis=1))
+        return stored, flowing, conveyance
 
 
 def symmetric(heights: Floats, widths: Floats, manning: float, bank: float = np.inf) -> Survey:

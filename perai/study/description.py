@@ -21,6 +21,8 @@ def describe_case(prepared: Prepared) -> dict[str, Any]:
         "start": prepared.start.isoformat(),
         "duration_h": prepared.timing.duration / 3600,
         "labels": prepared.labels,
+        "units": document.output.units,
+        "profiles": document.steady.profiles if document.steady else [],
         "storm": describe_storm(prepared.storm) if prepared.storm else {},
         "catchments": {
             name: {

@@ -7,6 +7,7 @@ import netCDF4
 import numpy as np
 
 from perai.case.preparation import Prepared
+from perai.records.series import Floats
 from perai.river.assembly import Assembly
 from perai.river.blocks import Block, Operation
 from perai.river.control_program import OUTAGE
@@ -181,6 +182,11 @@ class NetcdfFile:
         ):
             values = np.array(column, dtype=float if name == "time" else object)
             self._file[f"rule_change_{name}"][first : first + len(changes)] = values
+
+    def write_profiles(self, names: list[str], levels: Floats) -> None:
+        self._file.createDimension("profile", len(names))
+        self._names("profile", "profile", "steady profile", names)
+        self._add("steady_level", ("profile", "point"), "m", "water level in steady flow", levels)
 
     def write(self, block: Block) -> None:
         self._write_rule_changes(block.operations)

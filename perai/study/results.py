@@ -14,6 +14,7 @@ from perai.records.errors import Fault, InputError
 from perai.study.folders import SUMMARY
 from perai.study.netcdf_file import RESULTS_FORMAT
 from perai.study.running import DATASET, OPERATIONS, SERIES
+from perai.study.steady import PROFILES
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,6 +50,14 @@ class Results:
         kinds = {"structure": str, "rule": str, "elapsed_h": float, "from_m": float, "to_m": float}
         table = pd.read_csv(self._file(OPERATIONS), dtype=kinds, keep_default_na=False)
         return table.assign(time=pd.to_datetime(table["time"], format="ISO8601"))
+
+    @cached_property
+    def profiles(self) -> pd.DataFrame:
+        """profiles.csv, indexed by profile. It is empty if the case has no [steady] table."""
+        if not self.summary["case"].get("profiles"):
+            return pd.DataFrame()
+        table = pd.read_csv(self._file(PROFILES), index_col="profile").astype(float)
+        return table.set_axis(pd.Index(self.summary["case"]["profiles"], name="profile"))
 
     @cached_property
     def dataset(self) -> "xr.Dataset":

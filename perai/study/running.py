@@ -19,6 +19,7 @@ from perai.study.folders import write_summary
 from perai.study.indicators import peaks_and_indicators
 from perai.study.netcdf_file import RESULTS_FORMAT, NetcdfFile
 from perai.study.starting import start_simulation
+from perai.study.steady import PROFILES, Profiles
 from perai.version import __version__
 
 SERIES, OPERATIONS, DATASET = "series.csv", "operations.csv", "results.nc"
@@ -26,7 +27,12 @@ RESTART = "restart.npz"
 Progress = Callable[[float], None]
 
 
-def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None) -> dict[str, Any]:
+def run_into(
+    prepared: Prepared,
+    folder: Path,
+    progress: Progress | None = None,
+    profiles: Profiles | None = None,
+) -> dict[str, Any]:
     """Write the run's files, and return its summary. A run that fails says so in `failure`."""
     simulation, start_warnings = start_simulation(prepared)
     assembly, columns = simulation.assembly, Columns(prepared)
@@ -40,6 +46,9 @@ def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None)
         series = SeriesFile(streams[0], prepared.start, prepared.timing.output_step, columns.names)
         operations = OperationsFile(streams[1], prepared.start)
         dataset = stack.enter_context(closing(NetcdfFile(folder / DATASET, prepared, assembly)))
+        if profiles:
+            profiles.write(folder / PROFILES)
+            dataset.write_profiles(profiles.names, profiles.levels)
         try:
             for block in simulation.advance(prepared.timing.duration):
                 series.write(block.times, columns.rows(block.times, block.measures))
@@ -67,6 +76,7 @@ def run_into(prepared: Prepared, folder: Path, progress: Progress | None = None)
             *start_warnings,
             *run_warnings(simulation),
             *movements.warnings(),
+            *(profiles.warnings if profiles else []),
         ],
         "indicators": indicators,
         "peaks": peaks,

@@ -77,8 +77,12 @@ def build_network(
 def _reach(context: Context, table: ReachTable) -> Reach | None:
     if not (sections := build_sections(context, table)):
         return None
+    if table.standard_step and table.cell_size != "sections":
+        context.fail(
+            'this needs cell_size = "sections". Set that, or remove this.', "standard_step"
+        )
     ends, levels = (table.from_node, table.to_node), _initial_levels(context, table)
-    return Reach(*ends, sections, table.cell_size, table.dispersion, levels)
+    return Reach(*ends, sections, table.cell_size, table.dispersion, levels, table.standard_step)
 
 
 def _initial_levels(context: Context, table: ReachTable) -> tuple[tuple[float, float], ...]:

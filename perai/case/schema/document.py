@@ -1,9 +1,9 @@
 """The case file as a whole."""
 
 from datetime import datetime
-from typing import Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from perai.case.schema.calibrate import CalibrateTable
 from perai.case.schema.compare import CompareTable
@@ -16,6 +16,7 @@ from perai.case.schema.structures import AnyStructure
 from perai.case.schema.values import ClockTime, Flag, Interval, LongInterval, Table
 
 FORMAT = 1
+MOST_PROFILES = 2000
 # These share one set of names.
 NAMED_GROUPS = ("nodes", "reaches", "structures", "stations", "catchments")
 
@@ -30,6 +31,26 @@ class TimeTable(Table):
 
 class OutputTable(Table):
     restart: Flag = False
+    units: Literal["si", "us"] = "si"
+
+
+class SteadyTable(Table):
+    """`values` has, for each dotted key, one value for each profile."""
+
+    profiles: Annotated[list[str], Field(min_length=1, max_length=MOST_PROFILES)]
+    values: dict[str, list[Any]] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _one_value_each(self) -> Self:
+        if len(set(self.profiles)) < len(self.profiles):
+            raise ValueError("two profiles have the same name. Rename one.")
+        for key, values in self.values.items():
+            if len(values) != len(self.profiles):
+                raise ValueError(
+                    f"{key} has {len(values)} values for {len(self.profiles)} profiles. "
+                    "Give one for each."
+                )
+        return self
 
 
 class SourcesTable(Table):
@@ -57,6 +78,7 @@ class Document(Table):
     structures: dict[str, AnyStructure] = Field(default_factory=dict)
     policies: dict[str, PolicyTable] = Field(default_factory=dict)
     stations: dict[str, StationTable] = Field(default_factory=dict)
+    steady: SteadyTable | None = None
     compare: CompareTable | None = None
     optimize: OptimizeTable | None = None
     calibrate: CalibrateTable | None = None

@@ -8,6 +8,7 @@ from perai.case.schema.hydrology import StretchTable
 from perai.case.schema.sections import AnySection, LossCoefficient, Manning
 from perai.case.schema.values import (
     Area,
+    Flag,
     Flow,
     Height,
     Labelled,
@@ -95,6 +96,7 @@ class ReachTable(Labelled):
     dispersion: Annotated[float, Field(ge=0, le=1e5), in_unit("m2/s")] = 0.0
     initial_level: Level | Annotated[list[tuple[Length, Level]], Field(min_length=1)] | None = None
     inflows: list[ReachInflowTable] = Field(default_factory=list)
+    standard_step: Flag = False
 
 
 class StationTable(Labelled):

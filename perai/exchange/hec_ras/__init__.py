@@ -1,0 +1,1 @@
+"""HEC-RAS one-dimensional models, read from their text files."""
