@@ -3,6 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from perai.records.series import Floats
+
 FOOT = 0.3048
 
 
@@ -54,3 +58,11 @@ class Measures:
     def weir_coefficient(self, value: float) -> float:
         """That of Q = C·B·H^1.5 has the unit of √length per second."""
         return round(value * self.metres**0.5, 5)
+
+
+def series_text(times: Floats, values: Floats, heading: str) -> str:
+    """`times` are in seconds, and are written in the largest unit that keeps them short."""
+    unit, size = (
+        ("s", 1) if (times % 60).any() else ("min", 60) if (times % 900).any() else ("h", 3600)
+    )
+    return csv_text([f"time_{unit}", heading], np.c_[times / size, values].tolist())

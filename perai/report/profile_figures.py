@@ -153,9 +153,17 @@ def _panel(
     ):
         chart.line(x, np.fmax(levels, bed), name, *style, zorder=3)
     if np.isfinite(bank).any():
-        chart.line(x, bank, "Bank", GREEN, DASHED, linewidth=1.1)
+        chart.line(x, bank, "Bank", GREY if lines else GREEN, DASHED, linewidth=1.1)
     chart.line(x, bed, "Bed", INK, linewidth=1.1)
-    marks.sort(key=lambda m: (not m.is_structure, run.indicators.get(f"{m.name}.freeboard_m", 1e9)))
+    stride = 1 + 2 * len(marks) // _MOST_MARKS  # so that stations that tie are spread out
+    order = {mark: index % stride for index, mark in enumerate(marks)}
+    marks.sort(
+        key=lambda m: (
+            not m.is_structure,
+            run.indicators.get(f"{m.name}.freeboard_m", 1e9),
+            order[m],
+        )
+    )
     shown = [mark._replace(distance=mark.distance / size) for mark in marks[:_MOST_MARKS]]
     floods = [
         (mark.distance, level)
@@ -184,6 +192,7 @@ def _draw_marks(run: RunData, chart: Chart, marks: list[Mark]) -> int:
         name = run.label(mark.name)
         name = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
         letters = sum(1 if ord(letter) < 0x2E80 else 1.7 for letter in name)  # CJK is wider
+        letters *= 1.15 if mark.is_structure else 1  # bold
         half = (letters + 1) * _LETTER_WIDTH / wide / 2
         middle = min(max((mark.distance - first) / (last - first), half), 1 - half)
         for index, row in enumerate(rows):

@@ -20,13 +20,13 @@ def is_only_steady(run: RunData) -> bool:
 def steady_sentence(run: RunData) -> str:
     if not run.has("steady_level"):
         return ""
-    profiles, name = run.results.profiles, places(run)[0]
+    profiles = run.results.profiles
+    name = max(places(run), key=lambda each: profiles[f"{each}.level_m"].max())
     levels = profiles[f"{name}.level_m"]
     low, high = (quantity(level, "m", 2) for level in (levels.min(), levels.max()))
     reached = f"is {low}" if low == high else f"runs from {low} to {high}"
-    return (
-        f"In {counted(len(profiles), 'steady profile')}, the level at {run.label(name)} {reached}."
-    )
+    among = counted(len(profiles), "steady profile")
+    return f"In {among}, the highest level, at {run.label(name)}, {reached}."
 
 
 @house_style()

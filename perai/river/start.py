@@ -101,9 +101,9 @@ def _given_levels(assembly: Assembly) -> Floats:
             # A point that lies exactly at a step in the levels takes their mean.
             sides = grid.reaches[name].chainages + np.array([[-1e-7], [1e-7]])
             either = np.interp(sides, *np.transpose(reach.initial_levels))
-            levels[grid.reach_cells[name]] = np.maximum(either, grid.reaches[name].beds).mean(
-                axis=0
-            )
+            # An end may hang above its node, and must not raise the water there.
+            floors = np.r_[-np.inf, grid.reaches[name].beds[1:-1], -np.inf]
+            levels[grid.reach_cells[name]] = np.maximum(either, floors).mean(axis=0)
     levels[[grid.node_cells[name] for name in given]] = list(given.values())
     levels = np.maximum(levels, beds)
     levels[list(grid.outside_cells.values())] = -1e6

@@ -11,7 +11,18 @@ from perai.river.engine.layout import GREATEST_DEPTH, IN_SERVICE, NEVER, NONE, S
 from perai.river.grid import Grid
 from perai.river.outlets import outlet_rating
 from perai.river.signals import Signals
-from perai.river.structures import Bank, Culvert, Drive, Gate, Outage, Pump, Rated, Structure, Weir
+from perai.river.structures import (
+    Bank,
+    Culvert,
+    Drive,
+    Gate,
+    Orifice,
+    Outage,
+    Pump,
+    Rated,
+    Structure,
+    Weir,
+)
 
 
 class Part(NamedTuple):
@@ -85,6 +96,8 @@ class StructureParts:
                     "width": law.width,
                     "weir": law.coefficient,
                 }
+            case Orifice():
+                return {"kind": Kind.ORIFICE, "width": law.width, "free": law.free_coefficient}
             case Gate():
                 opening_power, head_power = law.powers or (1, 0.5)
                 return {

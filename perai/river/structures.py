@@ -105,6 +105,11 @@ class Gate(Structure):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Orifice(Gate):
+    """In a thin wall. Its `free_coefficient` holds in every regime."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Culvert(Structure):
     """`sill` and `to_sill` are the inverts of its ends. With no `width` it is circular."""
 

@@ -1,6 +1,6 @@
 """perai beside EPA SWMM 5: one run, each further member of a batch, and two cores against one.
 
-pip install -e ".[benchmark]" && python -m tests.benchmarks.swmm_speed [--profile]
+pip install -e ".[test]" && python -m tests.benchmarks.swmm_speed [--profile]
 """
 
 import sys

@@ -23,6 +23,7 @@ PASSIVE = {
         "exponents": {"trunnion": 0.16, "opening": 0.72, "head": 0.62},
         **MOVING,
     },
+    "orifice": {"type": "orifice", **MOVING},
     "overflow": {"type": "overflow", **MOVING},
     "broad": {"type": "weir", "sill": 1, "width": 10},
     "sharp": {"type": "weir", "crest": "sharp", "sill": 1, "width": 10},
@@ -91,6 +92,8 @@ def test_textbook_values():
     assert rating("sharp").flow(2, 0) == pytest.approx(18.4)
     assert rating("sharp").flow(2, 1.5) == pytest.approx(18.4 * (1 - 0.5**1.5) ** 0.385)
     assert rating("overflow").flow(3, 0, 0.5) == pytest.approx(18.4)
+    assert rating("orifice").flow(6, 0) == pytest.approx(0.61 * 20 * (2 * G * 4) ** 0.5)
+    assert rating("orifice").flow(6, 5) == pytest.approx(0.61 * 20 * (2 * G) ** 0.5)
     assert rating("overtopped").flow(4, 0, 0) == pytest.approx(17)
     assert rating("radial").flow(6, 0, 0.25) == pytest.approx(
         0.6 * (2 * G) ** 0.5 * 10 * 4**0.16 * 0.5**0.72 * 5**0.62

@@ -13,7 +13,7 @@ from perai.case.schema import structures as schema
 from perai.records.errors import InputError
 from perai.river.network import Reach
 from perai.river.policy import Policy
-from perai.river.structures import Bank, Culvert, Gate, Pump, Rated, Structure, Weir
+from perai.river.structures import Bank, Culvert, Gate, Orifice, Pump, Rated, Structure, Weir
 
 _WEIR_COEFFICIENTS = {"broad": 1.7, "sharp": 1.84}
 _PUMP_CUT_OFF = 0.01  # m above its curve's highest lift, a pump gives nothing
@@ -63,6 +63,10 @@ def _structure(context: Context, table: schema.StructureTable, policy: Policy | 
             )
         case schema.LiftingTable() | schema.FlapTable():
             return _gate(table, common)
+        case schema.OrificeTable():
+            return Orifice(
+                **common, sill=table.sill, width=table.width, free_coefficient=table.coefficient
+            )
         case schema.CulvertTable():
             return Culvert(
                 **common,

@@ -120,6 +120,11 @@ class RadialTable(LiftingTable):
         return self
 
 
+class OrificeTable(MovingTable):
+    type: Literal["orifice"]
+    coefficient: Coefficient = 0.61
+
+
 class OverflowTable(MovingTable):
     type: Literal["overflow"]
     crest: Literal["broad", "sharp"] = "sharp"
@@ -214,6 +219,7 @@ class BankTable(Labelled):
 AnyStructure = Annotated[
     GateTable
     | RadialTable
+    | OrificeTable
     | OverflowTable
     | WeirTable
     | FlapTable

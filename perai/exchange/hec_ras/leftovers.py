@@ -36,15 +36,15 @@ _EXPLAINED = {
 }
 
 
+def _is_harmless(record: Record) -> bool:
+    return bool(_HARMLESS.match(record.key) or _SWITCHED_OFF.fullmatch(record.value[:200]))
+
+
 def report_unread(records: Iterable[Record], notes: Notes) -> None:
     for record in records:
         if record.key.startswith("Pump Station"):
             notes.leave_out("Pump stations. Add each as a structure of type pump.")
-        elif (
-            record.is_read
-            or _HARMLESS.match(record.key)
-            or _SWITCHED_OFF.fullmatch(record.value[:200])
-        ):
+        elif record.is_read or _is_harmless(record):
             continue
         elif record.key in _EXPLAINED:
             notes.leave_out(_EXPLAINED[record.key])

@@ -70,7 +70,7 @@ def add_crossings(layout: Layout) -> Gates:
         block, head = crossing.block, crossing.block.head
         place = layout.place(crossing.reach, head.text(1))
         title = block.text("Node Name") or block.text("Description")[:40]
-        label = f"{title}, {place}" if title else place
+        label = f"{title}, RS {head.text(1)}" if title else place
         table = {"label": label, "from": crossing.start, "to": crossing.end}
         if crest := _crest(crossing):
             law, index = (block.find("IW Dist") or block.find("Deck Dist")), 2

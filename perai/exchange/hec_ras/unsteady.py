@@ -12,7 +12,7 @@ from perai.exchange.hec_ras.layout import Course, Layout, Site
 from perai.exchange.hec_ras.project import parse_interval, parse_moment
 from perai.exchange.hec_ras.records import Block, Record, split_blocks
 from perai.exchange.hec_ras.structures import Gates
-from perai.exchange.measures import csv_text, hours
+from perai.exchange.measures import hours, series_text
 from perai.records.series import Floats
 
 _LATERALS = ("Lateral Inflow Hydrograph", "Uniform Lateral Inflow Hydrograph")
@@ -249,7 +249,5 @@ class Unsteady:
                 self._notes.approximate(
                     "A series shorter than the run keeps its end value.", each.place
                 )
-            unit, size = ("h", 3600) if not (times % 900).any() else ("min", 60)
-            unit, size = ("s", 1) if (times % 60).any() else (unit, size)
-            rows = zip(times / size, np.interp(times, each.times, each.values), strict=True)
-            draft.files[each.file] = csv_text([f"time_{unit}", each.heading], rows)
+            values = np.interp(times, each.times, each.values)
+            draft.files[each.file] = series_text(times, values, each.heading)

@@ -7,6 +7,7 @@ from perai.river.engine.laws import (
     gate_flow,
     radial_gate_flow,
     sharp_weir_flow,
+    thin_opening_flow,
     weir_flow,
 )
 from perai.river.engine.layout import Kind, Record, Records
@@ -44,6 +45,8 @@ def _passive(
         if kind == Kind.WEIR:
             return weir_flow(head - raised, tail - raised, structure.width, structure.weir)
         return sharp_weir_flow(head - raised, tail - raised, structure.width, structure.weir)
+    if kind == Kind.ORIFICE:
+        return thin_opening_flow(head, tail, structure.width, opening, structure.free)
     if kind == Kind.CULVERT:
         inlet, outlet = (
             (structure.sill, structure.to_sill) if forward else (structure.to_sill, structure.sill)

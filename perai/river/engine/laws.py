@@ -97,3 +97,18 @@ def radial_gate_flow(
     easing = max(5.0 * (head - tail) / head, 1.0)
     under = min(jet, easing * orifice_flow(head - tail, width * opening, drowned))
     return _under_gate(head, opening, weir_flow(head, tail, width, weir), under)
+
+
+@kernel
+def thin_opening_flow(
+    head: float, tail: float, width: float, opening: float, coefficient: float
+) -> float:
+    """An orifice in a thin wall, as in SWMM: Cd·B·a·√(2g·Δh), with Δh down to its centre at most.
+
+    Until it is full, it is the sharp weir that meets this law there: Cw = Cd·√g.
+    """
+    if head <= 0.0 or opening <= 0.0:
+        return 0.0
+    wet = min(opening, head)
+    full = orifice_flow(head - max(tail, 0.5 * wet), width * wet, coefficient)
+    return min(full, sharp_weir_flow(head, tail, width, coefficient * math.sqrt(GRAVITY)))

@@ -54,6 +54,7 @@ class Kind(IntEnum):
     LEVEL_TABLE = 6
     HEAD_TABLE = 7
     OUTLET = 8
+    ORIFICE = 9
 
 
 class Reading(IntEnum):

@@ -1,0 +1,1 @@
+"""SWMM 5 models, read from an .inp file."""
