@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from perai.version import __version__
 
 if TYPE_CHECKING:
-    from perai.api import calibrate, check, compare, import_model, optimize, run
+    from perai.api import calibrate, check, compare, export_model, import_model, optimize, run
     from perai.case.loading import Case, load_case
     from perai.records.errors import ComputationError, InputError, PeraiError
     from perai.study.results import Results, open_results
@@ -23,6 +23,7 @@ __all__ = [
     "calibrate",
     "check",
     "compare",
+    "export_model",
     "import_model",
     "load_case",
     "open_results",
@@ -32,7 +33,15 @@ __all__ = [
 
 # Imported on first use, so that `perai --help` does not wait for numba and pandas.
 _HOMES = {
-    "perai.api": ("calibrate", "check", "compare", "import_model", "optimize", "run"),
+    "perai.api": (
+        "calibrate",
+        "check",
+        "compare",
+        "export_model",
+        "import_model",
+        "optimize",
+        "run",
+    ),
     "perai.case.loading": ("Case", "load_case"),
     "perai.records.errors": ("ComputationError", "InputError", "PeraiError"),
     "perai.study.stepping": ("Simulation",),

@@ -10,7 +10,7 @@ from perai.case.loading import Case, load_case
 from perai.case.preparation import Prepared, prepare
 from perai.records.errors import ComputationError, Fault, InputError
 from perai.records.reuse import Store, reusing
-from perai.study.folders import SUMMARY, discard, publish, refuse_foreign, staging
+from perai.study.folders import SUMMARY, discard, publish, refuse_foreign, replace_own, staging
 from perai.study.results import Results, open_results
 from perai.study.running import DATASET, OPERATIONS, RESTART, SERIES, run_into
 from perai.study.starting import start_simulation
@@ -18,6 +18,7 @@ from perai.study.steady import PROFILES, prepare_profiles, solve_profiles
 
 if TYPE_CHECKING:
     from perai.exchange.importing import Imported, Units
+    from perai.exchange.swmm_export.model import Exported
     from perai.study.calibration import Calibration
     from perai.study.compare import Comparison
     from perai.study.optimize_results import Optimization
@@ -204,3 +205,16 @@ def import_model(
     from perai.exchange import importing
 
     return importing.import_model(Path(file), Path(out), units, Path(flow) if flow else None)
+
+
+def export_model(case: Case | str | os.PathLike[str], file: str | os.PathLike[str]) -> "Exported":
+    """Write a case as a SWMM .inp file. The case is run first, for its start and its gates."""
+    from perai.exchange.swmm_export.model import swmm_text
+    from perai.exchange.swmm_export.sheet import MARK
+
+    if (path := Path(file)).suffix.lower() != ".inp":
+        raise InputError(Fault("perai exports to SWMM only. End the name in .inp.", str(path)))
+    prepared = prepare(as_case(case))
+    text, exported = swmm_text(prepared, start_simulation(prepared)[0])
+    replace_own(path, text, MARK)
+    return exported

@@ -13,6 +13,7 @@ from perai.cli import (
     calibrate,
     check,
     compare,
+    export,
     frequency,
     idf,
     importing,
@@ -52,6 +53,7 @@ for command in (
 ):
     app.command()(command)
 app.command("import")(importing.import_model)
+app.command()(export.export)
 app.add_typer(records.app, name="records")
 runoff.app.command()(storms)
 runoff.app.command()(basin)

@@ -1,0 +1,1 @@
+"""A case as a SWMM 5 .inp file."""
