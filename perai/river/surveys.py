@@ -116,8 +116,12 @@ class Survey(Shape):
         """By depth: the two areas of each stretch, and the conveyance of each part."""
         stored, perimeters = self._wetted(depths)
         flowing = stored.copy()
+        # A wall belongs to the lower ground beside it.
+        middles = 0.5 * (self.offsets[:-1] + self.offsets[1:]) - 1e-7 * np.sign(
+            np.diff(self.heights)
+        )
         for block in self.blocks:
-            inside = (self.offsets[:-1] >= block.start) & (self.offsets[1:] <= block.end)
+            inside = (middles >= block.start) & (middles <= block.end)
             share = np.clip((depths[:, None] - block.height) / RAMP, 0, 1)
             if block.is_permanent:
                 dead = self._wetted(np.array([block.height]))[0][:, inside]

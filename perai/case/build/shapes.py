@@ -78,7 +78,7 @@ def outline(
 def with_levee(survey: Survey, offset: float, height: float) -> Survey:
     """It guards the side that is away from the deepest point."""
     _require_within(survey, "a levee", offset)
-    is_left = offset < survey.offsets[np.argmin(survey.heights)]
+    is_left = offset < survey.offsets[survey.heights == 0].mean()
     start, end = (survey.offsets[0], offset) if is_left else (offset, survey.offsets[-1])
     return survey.with_block(Block(start, end, height, is_dry=True))
 

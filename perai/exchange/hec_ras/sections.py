@@ -11,6 +11,7 @@ from perai.exchange.hec_ras.records import Block, Record
 from perai.exchange.measures import Measures, csv_text
 
 Point = tuple[float, float]
+_LEAN = 1e-8
 _MOST_POINTS, _MOST_ZONES = 5000, 200
 
 
@@ -87,6 +88,8 @@ def raised(points: list[Point], top: list[Point]) -> list[Point]:
     if start >= end:
         return points
     ground, line = np.transpose(points), np.transpose(top)
+    # Interpolation needs each wall to lean a little.
+    line = line + np.outer([_LEAN, 0], np.cumsum(np.append(0, np.diff(line[0]) == 0)))
     corners = {start, end, *(x for x in line[0] if start < x < end)} - set(ground[0])
     cuts = [(x, float(np.interp(x, *ground))) for x in corners]
     outline = sorted([*points, *cuts], key=lambda point: point[0])

@@ -11,7 +11,7 @@ from perai.exchange.hec_ras.layout import Crossing, Layout
 from perai.exchange.hec_ras.records import Record
 from perai.exchange.hec_ras.sections import Point, raised, read_points
 
-_MOST_STEPS = 6
+_MOST_STEPS, _LEAST_WIDTH = 6, 1e-4
 _CIRCLE, _BOX = 1, 2
 _RADIAL, _OPEN_OVERFLOW = 1, 3
 
@@ -28,7 +28,10 @@ Gates = dict[tuple[ReachKey, float, str], Gate]
 
 def crest_steps(crest: list[Point]) -> tuple[list[Point], bool]:
     """Level weirs as (sill, width), and whether they are the crest exactly."""
-    stretches = [(x1 - x0, z0, z1) for (x0, z0), (x1, z1) in pairwise(crest) if x1 > x0]
+    stretches = [
+        (x1 - x0, z0, z1) for (x0, z0), (x1, z1) in pairwise(crest) if x1 - x0 > _LEAST_WIDTH
+    ]
+    stretches = [(width, round(z0, 4), round(z1, 4)) for width, z0, z1 in stretches]
     sills = sorted({z0 for _, z0, _ in stretches})
     if all(z0 == z1 for _, z0, z1 in stretches) and len(sills) <= _MOST_STEPS:
         return [(sill, sum(w for w, z, _ in stretches if z == sill)) for sill in sills], True

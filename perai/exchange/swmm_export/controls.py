@@ -81,7 +81,7 @@ def _write(
 
 def write_rules(sheet: Sheet, river: River, link: Link, drive: Drive) -> None:
     rules = drive.policy.rules if drive.policy else ()
-    first = f"{drive.initial_opening / link.full:.6g}"
+    first = f"{link.setting(drive.initial_opening):.8g}"
     _write(sheet, "the initial opening", ["SIMULATION TIME <= 0"], link, first, 1)
     for index, rule in enumerate(rules):
         clauses = [
@@ -90,12 +90,13 @@ def write_rules(sheet: Sheet, river: River, link: Link, drive: Drive) -> None:
             for timed in [left.reading == "elapsed"]
         ]
         assert isinstance(rule.aim, Opening) and isinstance(rule.aim.value, float)
-        setting, rank = f"{rule.aim.value / link.full:.6g}", len(rules) - index + 1
+        setting, rank = f"{link.setting(rule.aim.value):.8g}", len(rules) - index + 1
         _write(sheet, rule.name, clauses or ["SIMULATION TIME >= 0"], link, setting, rank)
 
 
 def write_replay(sheet: Sheet, link: Link, openings: Series) -> None:
-    settings = Series(openings.times, np.clip(openings.values / link.full, 0, 1))
-    series = sheet.series(f"setting_{link.name}", settings, _SETTING_TOLERANCE)
+    settings = Series(openings.times, np.clip(link.setting(openings.values), 0, 1))
+    tolerance = _SETTING_TOLERANCE * (1 - link.setting(0))
+    series = sheet.series(f"setting_{link.name}", settings, tolerance)
     title = "the openings of perai's own run"
     _write(sheet, title, ["SIMULATION TIME >= 0"], link, f"TIMESERIES {series}", 1)

@@ -18,6 +18,7 @@ from perai.river.simulation import Simulation
 from perai.river.structures import Culvert, Drive
 
 _SAMPLING = 30.0  # s between the openings that are replayed
+_LEAST_FLOW = 1e-4
 _LONGEST_RUN = 5 * 366 * 86400.0
 _OPTIONS = {
     "FLOW_UNITS": "CMS",
@@ -89,6 +90,9 @@ def swmm_text(prepared: Prepared, simulation: Simulation) -> tuple[str, Exported
     sheet.add("OPTIONS", "ROUTING_STEP", min(simulation.longest_step / 10, 10, report_step))
     for kind in ("NODES", "LINKS"):
         sheet.add("REPORT", kind, "ALL")
+    sheet.is_steady = bool(np.abs(trial.start.links["flow"]).max() > _LEAST_FLOW)
+    if sheet.is_steady:
+        sheet.notes.approximate("The water starts at its steady levels, but at rest.")
     if prepared.runoff:
         sheet.notes.approximate("Runoff is written as inflows, so it holds for this storm only.")
     if prepared.network.has_salt:

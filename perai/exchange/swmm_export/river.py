@@ -80,22 +80,22 @@ class River:
 
     def _write_reach(self, name: str) -> None:
         reach, chainages, sheet = self._network.reaches[name], self._chainages[name], self._sheet
-        cells, faces = self._grid.reach_cells[name], self._grid.reach_faces[name]
+        cells = self._grid.reach_cells[name]
         beds = np.r_[reach.sections[0].bed, self.beds[cells[1:-1]], reach.sections[-1].bed]
         depths = np.maximum(self._peaks[cells] - beds, 0)
         if any(each.contraction or each.expansion for each in reach.sections):
             sheet.notes.leave_out("Contraction and expansion losses.", name)
         if reach.is_standard_step:
             sheet.notes.leave_out("The standard step's flood-plain lengths and weighting.", name)
-        for index, face in enumerate(faces):
+        for index in range(len(cells) - 1):
             link, both = sheet.link_names.new(f"{name}_{index + 1}"), slice(index, index + 2)
             blend = blend_at(reach, *chainages[both])
             top = max((s.top_height for _, s in blend if np.isfinite(s.top_height)), default=0.0)
             depth = round(max(min(top, 3 * depths[both].max()), depths[both].max()) + _FREEBOARD, 1)
             manning = write_shape(sheet, link, blend, depth, name)
             ends = map(self.end, cells[both].tolist(), beds[both])
-            flow = float(f"{self._state.links['flow'][face]:.6g}")
-            sheet.add("CONDUITS", link, *ends, np.ptp(chainages[both]), manning, *beds[both], flow)
+            # SWMM would start a conduit that has an initial flow at its normal depth instead.
+            sheet.add("CONDUITS", link, *ends, np.ptp(chainages[both]), manning, *beds[both])
 
     def _write_inflows(self) -> None:
         """SWMM takes one series for each node."""

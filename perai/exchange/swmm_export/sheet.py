@@ -8,6 +8,7 @@ import numpy as np
 
 from perai.exchange.draft import Namer
 from perai.exchange.notes import Notes
+from perai.exchange.swmm_import.lines import STEADY_START
 from perai.records.series import Floats, Series
 
 MARK = ";; Written by perai"
@@ -17,7 +18,7 @@ _COLUMNS = {
     "JUNCTIONS": "Name Invert MaxDepth InitDepth SurDepth Aponded",
     "OUTFALLS": "Name Invert Type Stage Gated",
     "STORAGE": "Name Invert MaxDepth InitDepth Shape Curve",
-    "CONDUITS": "Name From To Length Roughness InLevel OutLevel InitFlow",
+    "CONDUITS": "Name From To Length Roughness InLevel OutLevel",
     "PUMPS": "Name From To Curve Status",
     "ORIFICES": "Name From To Type Level Coefficient Gated OpenHours",
     "WEIRS": "Name From To Type Level Coefficient Gated Contractions EndCoeff Surcharge",
@@ -53,10 +54,11 @@ def thinned(series: Series, tolerance: float) -> Series:
     kept[[0, -1]] = True
     while True:
         misses = np.abs(values - np.interp(times, times[kept], values[kept]))
-        worst = np.maximum.reduceat(misses, np.flatnonzero(kept))[np.cumsum(kept) - 1]
-        if not (added := (misses > tolerance) & (misses == worst)).any():
+        spans = np.cumsum(kept) - 1
+        worst = np.maximum.reduceat(misses, np.flatnonzero(kept))[spans]
+        if not len(far := np.flatnonzero((misses > tolerance) & (misses == worst))):
             return Series(times[kept], values[kept])
-        kept |= added
+        kept[far[np.unique(spans[far], return_index=True)[1]]] = True
 
 
 class Sheet:
@@ -64,6 +66,7 @@ class Sheet:
 
     def __init__(self, start: datetime, duration: float) -> None:
         self.start, self.duration, self.notes = start, duration, Notes()
+        self.is_steady = False
         self.node_names, self.link_names, self._table_names = Namer(), Namer(), Namer()
         self._lines: dict[str, list[str]] = defaultdict(list)
 
@@ -98,7 +101,7 @@ class Sheet:
         return name
 
     def text(self) -> str:
-        lines = [MARK]
+        lines = [MARK, *[STEADY_START] * self.is_steady]
         for kind, notes in self.notes.lists(is_brief=True).items():
             lines += [f";; {kind.replace('_', ' ').capitalize()}: {note[:900]}" for note in notes]
         for heading, columns in _COLUMNS.items():

@@ -1,6 +1,6 @@
 """Structures as SWMM's orifices, weirs, outlets, pumps and short conduits."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,11 +13,18 @@ _TALL = 100.0  # m of opening above a weir
 
 
 class Link(NamedTuple):
-    """As a rule names it. `full` is perai's opening at a setting of 1."""
+    """As a rule names it. `full` is perai's opening at a setting of 1.
+
+    SWMM's opening is `headroom` taller, as it would cap the flow over a crest at its top.
+    """
 
     kind: str
     name: str
     full: float
+    headroom: float = 0.0
+
+    def setting(self, opening: Any) -> Any:
+        return (opening + self.headroom) / (self.full + self.headroom)
 
 
 def _weir(sheet: Sheet, name: str, ends: list[str], law: Weir, height: float) -> None:
@@ -41,13 +48,13 @@ def write_structure(sheet: Sheet, river: River, title: str, part: Part, is_drown
         sheet.notes.approximate("Bays are one link, at their mean opening.", title)
     match law:
         case Weir():
-            _weir(sheet, name, ends, law, law.full_opening if law.drive else _TALL)
+            _weir(sheet, name, ends, law, _TALL + law.full_opening * bool(law.drive))
             if not law.is_sharp:
                 what = (
                     "SWMM drowns a broad weir as a sharp one, so it passes less in high tailwater."
                 )
                 sheet.notes.approximate(what, title)
-            return Link("WEIR", name, law.full_opening)
+            return Link("WEIR", name, law.full_opening, _TALL)
         case Gate():
             _gate(sheet, name, ends, law, is_drowned)
             if np.isfinite(law.top):

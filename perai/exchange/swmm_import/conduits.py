@@ -54,7 +54,7 @@ def _loss_factor(setting: Setting, line: Line, losses: Line | None, shape: Shape
 
 def _add_conduit(setting: Setting, line: Line, shape: Shape) -> Conduit:
     (start, end), length, measures = link_ends(setting, line), line.positive(3), setting.measures
-    beds = setting.level_at(start, line, 5), setting.level_at(end, line, 6)
+    beds = [setting.level_at(node, line, at) + shape.silt for node, at in ((start, 5), (end, 6))]
     losses = setting.inp.grouped("LOSSES").get(line.keyword(0), [None])[-1]
     factor, ends = _loss_factor(setting, line, losses, shape), []
     has_flap = bool(losses and losses.keyword(4, "NO") == "YES")

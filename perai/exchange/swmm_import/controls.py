@@ -11,6 +11,7 @@ from perai.exchange.swmm_import.series import read_series
 from perai.exchange.swmm_import.setting import Link, Setting
 
 _MOST_ROWS = 1000
+_LOOKUP_INTERVAL = 10  # s; SWMM reads its tables at every step
 
 
 @dataclass
@@ -78,6 +79,7 @@ def _target(setting: Setting, line: Line, link: Link, last: Clause) -> dict[str,
     if len(rows) == 1:
         return {"opening": _share(rows[0][1])}
     if len(rows) > _MOST_ROWS:
+        setting.notes.leave_out(f"Settings from tables of over {_MOST_ROWS} rows.", line.text(2))
         raise Untranslatable
     return {"lookup": {"by": by, "table": [[x, _share(y)] for x, y in rows]}}
 
@@ -116,6 +118,6 @@ def add_policies(setting: Setting, rules: list[Rule]) -> None:
     for name, own in by_link.items():
         policy = setting.draft.data["policies"].setdefault(name, {"rules": []})
         policy["rules"] = own + policy["rules"]
-        if step >= 1:
-            policy["interval"] = f"{short(step)} s"
+        if step >= 1 or any("lookup" in table for table in own):
+            policy["interval"] = f"{short(max(step, 0) // 1 or _LOOKUP_INTERVAL)} s"
         setting.draft.data["structures"][name]["policy"] = name

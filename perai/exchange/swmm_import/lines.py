@@ -13,6 +13,7 @@ from pathlib import Path
 from perai.records.errors import Fault, InputError, suggest
 from perai.records.text import read_text
 
+STEADY_START = ";; The initial depths are those of steady flow"
 _WORD = re.compile(r'"([^"]*)"?|([^\s"]\S*)')
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # noqa: SIM905
 
@@ -90,7 +91,9 @@ class Inp:
     def __init__(self, path: Path) -> None:
         self.path, self.unread = path, dict[str, list[Line]]()
         lines: list[Line] = []
-        for place, text in enumerate(read_text(path).split("\n"), 1):
+        texts = read_text(path).split("\n")
+        self.starts_steady = STEADY_START in texts[:3]
+        for place, text in enumerate(texts, 1):
             if heading := re.match(r"\s*\[(\w*)(\]?)", text):
                 if not heading[2]:
                     message = (

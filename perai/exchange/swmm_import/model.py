@@ -55,7 +55,7 @@ def _require_water(setting: Setting) -> None:
 
 def _set_start(setting: Setting, conduits: list[Conduit]) -> None:
     data, length = setting.draft.data, setting.measures.length
-    is_flowing = any(conduit.start_flow for conduit in conduits)
+    is_flowing = setting.inp.starts_steady or any(conduit.start_flow for conduit in conduits)
     can_close = any(link.kind != "CONDUIT" for link in setting.links.values())
     for node in setting.nodes.values():
         if "area" in data["nodes"][node.name] and node.start_depth:

@@ -33,6 +33,7 @@ class Shape(NamedTuple):
     points: list[Point] | None = None
     roughness: list[float] | None = None
     manning_factor: float = 1.0
+    silt: float = 0.0
 
 
 def read_transects(setting: Setting) -> dict[str, Shape]:
@@ -136,13 +137,15 @@ def read_shape(setting: Setting, line: Line, transects: dict[str, Shape]) -> Sha
         return Shape(height, height / 4, {"shape": "circle", "diameter": length(height)} | many)
     width = line.positive(3) if kind == "RECT_CLOSED" else 0.0
     area, radius = (width * height, 0.0) if width else _full_bore(setting, line, kind, height)
+    silt = min(max(line.number(3), 0), 0.99 * height) if kind == "FILLED_CIRCULAR" else 0.0
+    height -= silt
     width = round(area / height, 5)
     own = area / (2 * (width + height))
     if radius:
         what = "A closed shape becomes a box of the same height, full area and full-bore capacity."
         setting.notes.approximate(what, f"{line.name} ({kind})")
     keys = {"shape": "box", "width": length(width), "height": length(height)} | many
-    return Shape(height, own, keys, manning_factor=(own / (radius or own)) ** (2 / 3))
+    return Shape(height, own, keys, manning_factor=(own / (radius or own)) ** (2 / 3), silt=silt)
 
 
 def _open_shape(setting: Setting, points: list[Point], height: float, barrels: int) -> Shape:

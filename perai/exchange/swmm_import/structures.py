@@ -119,8 +119,9 @@ def _weir(setting: Setting, line: Line, link: Link, is_controlled: bool) -> Tabl
     table: Table = {"type": "weir", "crest": "broad" if kind == "ROADWAY" else "sharp"}
     if is_controlled:
         table |= {"type": "overflow", "max_opening": measures.length(height)}
-    if can_fill:
-        setting.notes.approximate("A weir with a moving crest has no roof to fill.", line.name)
+    if kind != "ROADWAY":
+        what = "A weir has no roof: its flow goes on rising above the top of its opening."
+        setting.notes.approximate(what, line.name)
     sizes = {"sill": measures.length(sill), "width": measures.length(width)}
     return table | sizes | {"coefficients": {"weir": measures.weir_coefficient(coefficient)}}
 
