@@ -37,7 +37,9 @@ def drawn_structures(run: RunData) -> list[str]:
         is_gate = "max_opening" in run.case["structures"][name]
         return not is_gate, -run.indicators.get(f"{name}.peak_flow_m3s", 0.0)
 
-    return sorted(run.case["structures"], key=rank)[:MOST_STRUCTURES]
+    ranked = sorted(run.case["structures"], key=rank)
+    # A fixed structure that stays dry has nothing to show.
+    return [name for name in ranked if rank(name) != (True, 0)][:MOST_STRUCTURES] or ranked[:1]
 
 
 def structure_columns(run: RunData, name: str) -> list[str]:

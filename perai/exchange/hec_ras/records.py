@@ -120,7 +120,7 @@ class Block:
 
 def read_records(path: Path, title: str, kind: str) -> list[Record]:
     """Every kind of file has a `title` record, by which another file is told from it."""
-    records = list(_records(read_text(path), str(path)))
+    records = list(_records(read_text(path).replace("\xa0", " "), str(path)))
     if not any(record.key == title for record in records[:20]):
         message = f'this is not a HEC-RAS {kind} file, which begins with "{title}=". Name one.'
         raise InputError(Fault(message, str(path)))
