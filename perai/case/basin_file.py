@@ -1,20 +1,17 @@
 """The TOML file that describes an irrigated basin."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_origin
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationError, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from perai.case.keys import Key, format_key
-from perai.case.loading import parse_toml
 from perai.case.schema.values import Count, Flag, Flow, Number, Positive, Table, in_unit
-from perai.case.validation import findings_of, tables_in
+from perai.case.small_files import read_tables
 from perai.records.errors import Fault, InputError, suggest
-from perai.records.text import read_text
 from perai.runoff.volterra import MOST_LAGS, MOST_QUADRATIC_LAGS
 
 FORMAT = 1
-_LARGEST_FILE, _MOST_ENTRIES = 1_000_000, 100
+_MOST_ENTRIES = 100
 
 
 def _twelve(written: Any) -> Any:
@@ -102,15 +99,7 @@ class BasinFile(Table):
 
 
 def read_basin_file(path: Path) -> BasinFile:
-    file = str(path)
-    data = parse_toml(read_text(path, limit=_LARGEST_FILE), file)
-    if isinstance(version := data.get("format"), int) and version > FORMAT:
-        message = f"this is format {version}, but this perai reads up to {FORMAT}. Upgrade perai."
-        raise InputError(Fault(message, file, key="format"))
-    try:
-        basin = BasinFile.model_validate(data)
-    except ValidationError as error:
-        raise InputError(*_faults(error, data, file)) from None
+    file, basin = str(path), read_tables(path, BasinFile, FORMAT)
     faults = [
         Fault(
             f'there is no tributary "{intake.tributary[:60]}". '
@@ -124,21 +113,3 @@ def read_basin_file(path: Path) -> BasinFile:
     if faults:
         raise InputError(*faults)
     return basin
-
-
-def _faults(error: ValidationError, data: dict[str, Any], file: str) -> list[Fault]:
-    """In a case's words, but a misspelt key is matched against this file's own keys."""
-    unknown = {each["loc"] for each in error.errors() if each["type"] == "extra_forbidden"}
-    return [
-        Fault(_no_such_key(key) if key in unknown else message, file, key=format_key(key))
-        for key, message in findings_of(error, data)
-    ]
-
-
-def _no_such_key(key: Key) -> str:
-    fields, parts = BasinFile.model_fields, list(key[:-1])
-    if parts and get_origin(fields[str(parts[0])].annotation) is dict:
-        del parts[1]  # the entry's name
-    for part in parts:
-        fields = next(tables_in(fields[str(part)].annotation)).model_fields
-    return f"there is no such key. {suggest(str(key[-1]), fields)}"

@@ -17,7 +17,7 @@ MISSING: Any = object()
 
 # Setting one of these replaces the others in its table, since they cannot stand together.
 _BOUNDARIES = ("level", "tide", "rating", "normal_slope", "outfall")
-_RECORDED = ("rain", "gauges", "boundary")
+_RECORDED = ("rain", "gauges", "boundary", "generated")
 _DESIGNED = (
     "annual_maxima",
     "depth",
@@ -32,8 +32,9 @@ _REPLACES: dict[str, dict[str, tuple[str, ...]]] = {
         "annual_maxima": ("depth", "idf", *_RECORDED),
         "idf": ("depth", "annual_maxima", *_RECORDED),
         "depth": ("annual_maxima", "idf", *_RECORDED, *FIT_KEYS, "return_period"),
-        "rain": ("gauges", "boundary", *_DESIGNED),
-        "gauges": ("rain", *_DESIGNED),
+        "rain": ("gauges", "boundary", "generated", *_DESIGNED),
+        "gauges": ("rain", "generated", *_DESIGNED),
+        "generated": ("rain", "gauges", "boundary", *_DESIGNED),
         "pattern": ("recorded_pattern", "block", "peak_at"),
         "recorded_pattern": ("pattern", "block", "peak_at"),
         "start": ("timing",),

@@ -5,10 +5,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field
 
+from perai.case.saved_models import SavedKind, Strict, read_saved
 from perai.records.errors import Fault, InputError
-from perai.records.text import read_text
 from perai.runoff.fitted import FittedModel
 from perai.runoff.scores import Scores
 from perai.runoff.volterra import VolterraModel
@@ -19,16 +19,13 @@ MAX_BYTES = 1_000_000
 _KIND = "perai runoff model"
 MARK = f'"kind": "{_KIND}"'
 _MODELS: dict[str, Any] = {"fmd": VolterraModel, "wetness": WetnessModel}
-_REMEDY = "Save it again with `perai runoff fit`."
+_SAVED = SavedKind("runoff model", "perai runoff fit", FORMAT, MAX_BYTES)
+_REMEDY = _SAVED.remedy
 
 _Amount = Annotated[float, Field(ge=0, lt=1e15)]
 
 
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
-
-
-class _Scores(_Strict):
+class _Scores(Strict):
     steps: Annotated[int, Field(ge=0)]
     nse: float | None
     log_nse: float | None
@@ -37,7 +34,7 @@ class _Scores(_Strict):
     peak_error: float | None
 
 
-class _File(_Strict):
+class _File(Strict):
     kind: str
     format: int
     model: Literal["fmd", "wetness"]
@@ -72,15 +69,7 @@ def model_text(fitted: FittedModel) -> str:
 
 
 def read_model(path: Path) -> FittedModel:
-    file = str(path)
-    try:
-        saved = _File.model_validate(_content(path))
-    except ValidationError as error:
-        faults = (
-            Fault(f"{each['msg']}. {_REMEDY}", file, key=".".join(map(str, each["loc"]))[:80])
-            for each in error.errors()[:10]
-        )
-        raise InputError(*faults) from None
+    file, saved = str(path), read_saved(path, _SAVED, _File)
     try:
         model = _MODELS[saved.model].from_dict(saved.parameters)
     except (InputError, ValueError, TypeError, LookupError, OverflowError) as error:
@@ -99,30 +88,3 @@ def read_model(path: Path) -> FittedModel:
         area=saved.area_m2,
         validation=None if saved.validation is None else Scores(**saved.validation.model_dump()),
     )
-
-
-def _bounded(text: str) -> float:
-    if not abs(number := float(text)) < 1e100:
-        raise ValueError(text)
-    return number
-
-
-def _content(path: Path) -> dict[str, Any]:
-    file, text = str(path), read_text(Path(path), limit=MAX_BYTES)
-    try:
-        content = json.loads(text, parse_float=_bounded, parse_constant=_bounded)
-    except (ValueError, RecursionError) as error:
-        if _KIND in text:
-            line = getattr(error, "lineno", None)
-            raise InputError(Fault(f"the model file is damaged. {_REMEDY}", file, line)) from None
-        content = None
-    if not isinstance(content, dict) or content.get("kind") != _KIND:
-        message = "this is not a runoff model. Give a file that `perai runoff fit` saved."
-        raise InputError(Fault(message, file))
-    version = content.get("format")
-    if type(version) is not int or version < 1:
-        raise InputError(Fault(f"this should be {FORMAT}. {_REMEDY}", file, key="format"))
-    if version > FORMAT:
-        message = f"a newer perai saved this model; this one reads format {FORMAT}. Upgrade perai."
-        raise InputError(Fault(message, file, key="format"))
-    return content

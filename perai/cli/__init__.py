@@ -5,7 +5,7 @@ import gc
 import io
 import signal
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,19 +13,24 @@ from perai.cli import (
     calibrate,
     check,
     compare,
+    drainage,
+    et,
     export,
     frequency,
     idf,
     importing,
     init,
     optimize,
+    rain,
     rating,
     records,
     run,
     runoff,
+    seasons,
     storm,
     tide,
 )
+from perai.cli.rain_series import generate, split
 from perai.cli.runoff_basin import basin
 from perai.cli.runoff_storms import storms
 from perai.cli.terminal import complain, show_notices
@@ -38,26 +43,38 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode="markdown",
 )
-for command in (
-    init.init,
-    check.check,
-    run.run,
-    compare.compare,
-    optimize.optimize,
-    calibrate.calibrate,
-    rating.rating,
-    frequency.frequency,
-    idf.idf,
-    storm.storm,
-    tide.tide,
-):
-    app.command()(command)
-app.command("import")(importing.import_model)
-app.command()(export.export)
-app.add_typer(records.app, name="records")
+_GROUPS: dict[str, dict[str, Any]] = {
+    "From storm to gate rule": {
+        "init": init.init,
+        "check": check.check,
+        "run": run.run,
+        "compare": compare.compare,
+        "optimize": optimize.optimize,
+        "calibrate": calibrate.calibrate,
+        "rating": rating.rating,
+    },
+    "Other programs' models": {"import": importing.import_model, "export": export.export},
+    "Records, rain and tides": {
+        "frequency": frequency.frequency,
+        "idf": idf.idf,
+        "storm": storm.storm,
+        "tide": tide.tide,
+        "records": records.app,
+        "runoff": runoff.app,
+        "rain": rain.app,
+    },
+    "Farmland": {"et": et.et, "drainage": drainage.drainage, "seasons": seasons.seasons},
+}
 runoff.app.command()(storms)
 runoff.app.command()(basin)
-app.add_typer(runoff.app, name="runoff")
+rain.app.command()(generate)
+rain.app.command()(split)
+for panel, commands in _GROUPS.items():
+    for name, each in commands.items():
+        if isinstance(each, typer.Typer):
+            app.add_typer(each, name=name, rich_help_panel=panel)
+        else:
+            app.command(name, rich_help_panel=panel)(each)
 
 
 def _show_version(wanted: bool) -> None:

@@ -40,11 +40,18 @@ def print_json(summary: dict[str, Any]) -> None:
     typer.echo(json.dumps(summary, indent=2, allow_nan=False))
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[float | str]]) -> None:
+def _cell(value: float | str | None) -> str:
+    """A spreadsheet would run text that begins like a formula."""
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip().startswith(tuple("=+-@")) else value
+    return "" if value is None else f"{value:.10g}"
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     from perai.study.folders import replace_own
 
     stream = io.StringIO()
-    cells = ([each if isinstance(each, str) else f"{each:.10g}" for each in row] for row in rows)
+    cells = (map(_cell, row) for row in rows)
     csv.writer(stream, lineterminator="\n").writerows([header, *cells])
     replace_own(path, f"{_MARK}\n{stream.getvalue()}", _MARK)
 
@@ -66,6 +73,14 @@ def numbers(flag: str, text: str, above: float, below: float) -> tuple[float, ..
             f"{below:,.0f}, with commas between them, as in 10,20,50."
         )
     return parsed
+
+
+def two_numbers(flag: str, text: str, example: str) -> tuple[float, float]:
+    try:
+        first, second = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f"{flag} {text[:60]}: give two numbers, as in {example}.") from None
+    return first, second
 
 
 def seconds(flag: str, text: str) -> float:

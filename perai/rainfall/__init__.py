@@ -1,1 +1,1 @@
-"""Design storms."""
+"""Design storms, the statistics of rain, and synthetic rain."""

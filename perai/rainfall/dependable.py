@@ -7,12 +7,12 @@ import numpy as np
 
 from perai.records.errors import InputError
 from perai.records.gauge_record import GaugeRecord, Stamps
+from perai.records.periods import MONTHS
 from perai.records.series import Floats, Integers
 
 KINDS_OF_YEAR = {80.0: "dry", 50.0: "normal", 20.0: "humid"}
 """By the percentage of years in which their rain is exceeded."""
 FEWEST_YEARS = 5
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _DAY = 86400
 
 
@@ -62,7 +62,7 @@ def period_totals(record: GaugeRecord, *, ten_day: bool) -> list[PeriodTotals]:
         calendar[0].astype(int) * parts + np.arange(first_days.size), 12 * parts
     )
     spans = (" 1–10", " 11–20", " 21–end") if ten_day else ("",)
-    labels = [month + span for month in _MONTHS for span in spans]
+    labels = [month + span for month in MONTHS for span in spans]
     chosen = [is_whole & (places == place) for place in range(len(labels))]
     return [
         PeriodTotals(label, 1970 + years[rows], totals[rows])

@@ -16,6 +16,7 @@ from perai.report.style import GREY, SERIES, SOLID, WATER, Chart, tick_text
 from perai.report.time_charts import LEAST_LEVEL_RANGE
 from perai.report.wording import TimeUnit, counted
 from perai.study.compare_criteria import PEAK_LEVEL, groups, results_of, storm_axis
+from perai.study.flood_years import LEVEL_KINDS
 
 _OTHERS, _MOST_OTHERS, _MOST_MARKED = "#c3c9d0", 60, 12
 _THRESHOLD = (6.0, 2.0, 1.0, 2.0, 1.0, 2.0)
@@ -117,6 +118,29 @@ def frequency_figure(data: CompareData) -> Figure | None:
     caption = "The level passed once in so many years, with storms at any time of the tide."
     if several:
         caption += " Where other things were varied too, the highest level is drawn."
+    return _figure(data, caption + (_colour_note(data) if panels else ""), panels)
+
+
+def yearly_levels(data: CompareData, name: str) -> pd.DataFrame:
+    """A long run's T-year levels by policy: the mean over the scenarios."""
+    columns = {
+        T: f"{name}.{kind}" for kind, T in LEVEL_KINDS.items() if f"{name}.{kind}" in data.table
+    }
+    levels = pd.DataFrame({T: results_of(data.table, column) for T, column in columns.items()})
+    return levels.groupby(data.policy_by_row()).mean() if columns else levels
+
+
+def yearly_figure(data: CompareData) -> Figure | None:
+    panels = []
+    for name in data.stations:
+        if len((levels := yearly_levels(data, name)).columns) > 1:
+            chart = _chart(data, "Return period of the level (years)", "Level (m)")
+            _policy_lines(data, chart, levels)
+            panels.append(_finish(data, chart, name))
+    caption = (
+        "Read between the ranked yearly peaks of each run, and averaged over any scenarios. "
+        "The longest periods rest on a year or two, so try another seed."
+    )
     return _figure(data, caption + (_colour_note(data) if panels else ""), panels)
 
 

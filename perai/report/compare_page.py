@@ -7,7 +7,7 @@ from perai.report import compare_tables as tables
 from perai.report.compare_data import CompareData
 from perai.report.compare_heat_map import heat_map
 from perai.report.compare_wording import headlines, value_text
-from perai.report.page import Block, Headline, Notice, Page, Section
+from perai.report.page import Block, Headline, Notice, Page, Section, number, table
 from perai.report.style import house_style
 from perai.report.wording import counted, listed, source_groups
 from perai.study.compare_criteria import PEAK_LEVEL
@@ -49,6 +49,7 @@ def _sections(data: CompareData) -> list[Section]:
         Section("Heat map", [heat_map(data)]),
         Section("Critical duration", _durations(data)),
         Section("Flood frequency", _frequency(data)),
+        Section("Yearly floods", _yearly(data)),
         Section("Failed members", [tables.failure_table(data)]),
         Section("Members", [tables.member_table(data)]),
     ]
@@ -92,6 +93,16 @@ def _durations(data: CompareData) -> list[Block | None]:
         return []
     figure = figures.storm_figure(data, "duration", "Storm duration (h)")
     return [figure, *(tables.duration_table(data, name) for name in data.stations)]
+
+
+def _yearly(data: CompareData) -> list[Block | None]:
+    blocks: list[Block | None] = [figures.yearly_figure(data)]
+    for name in data.stations:
+        levels = figures.yearly_levels(data, name)
+        headings = ["Policy", *(f"{period} years | m" for period in levels.columns)]
+        rows = [[policy, *(number(z, 2) for z in own)] for policy, own in levels.iterrows()]
+        blocks.append(table(data.label(name), headings, rows))
+    return blocks
 
 
 def _frequency(data: CompareData) -> list[Block | None]:

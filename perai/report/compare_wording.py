@@ -5,6 +5,7 @@ from typing import Any
 
 from perai.report.wording import brief, counted, duration, fixed, listed, significant
 from perai.study.compare_criteria import PEAK_LEVEL
+from perai.study.flood_years import LEVEL_KINDS
 
 Summary = Mapping[str, Any]
 
@@ -21,6 +22,8 @@ _KINDS = {
     "energy_kwh": ("Energy used by {}", "kWh"),
     "movements": ("Movements of {}", ""),
     "travel_m": ("Gate travel of {}", "m"),
+    "years_flooded": ("Years flooded at {}", ""),
+    **{kind: (f"{period}-year level at {{}}", "m") for kind, period in LEVEL_KINDS.items()},
 }
 
 
@@ -38,7 +41,7 @@ def unit(indicator: str) -> str:
 
 
 def figure_of(indicator: str, value: float | None) -> str:
-    if indicator.endswith((PEAK_LEVEL, ".freeboard_m")):
+    if indicator.endswith((PEAK_LEVEL, ".freeboard_m", *LEVEL_KINDS)):
         return fixed(value, 3)
     return brief(value) if value is not None and not unit(indicator) else significant(value)
 

@@ -42,6 +42,7 @@ def _sections(run: RunData) -> list[Section]:
         findings.headline(run),
         findings.sources(run),
         run_tables.level_table(run),
+        run_tables.yearly_table(run),
         salt_parts.salt_table(run),
         run_tables.structure_table(run),
         run_tables.catchment_table(run),

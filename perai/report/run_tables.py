@@ -7,6 +7,7 @@ from perai.report.river_figures import places
 from perai.report.run_data import RunData
 from perai.report.units import quantity
 from perai.report.wording import TimeUnit, fixed, significant
+from perai.study.flood_years import LEVEL_KINDS
 
 MOST_MOVEMENTS = 200
 _UNDATED = datetime(2000, 1, 1)  # the start of a case that gives none
@@ -63,6 +64,25 @@ def level_table(run: RunData) -> Table | None:
     if any(key.endswith(".freeboard_m") for key in run.indicators):
         note = f"Freeboard is the flood level less the peak: negative means flooded. {note}"
     return table(f"{noun}s", headings, rows, note)
+
+
+def yearly_table(run: RunData) -> Table | None:
+    kinds = {**LEVEL_KINDS, "years_flooded": 0}
+    rows: list[list[Cell | str]] = [
+        [
+            run.label(name),
+            *(number(run.indicators.get(f"{name}.{k}"), 2 * bool(T)) for k, T in kinds.items()),
+        ]
+        for name in run.summary.get("yearly_peak_levels_m", {})
+    ]
+    headings = [
+        "Station",
+        *(f"{period} years | m" for period in LEVEL_KINDS.values()),
+        "Years flooded",
+    ]
+    return table(
+        "Yearly floods", headings, rows, "Levels are read between the ranked yearly peaks."
+    )
 
 
 def _volume_unit(largest: float) -> tuple[str, float, int | None]:

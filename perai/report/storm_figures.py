@@ -21,9 +21,9 @@ def gringorten_periods(count: int) -> Floats:
     return (count + 0.12) / (np.arange(count, 0, -1) - 0.44)
 
 
-def return_period_chart(y_label: str, longest: float) -> Chart:
-    chart = Chart("Return period (years)", y_label, height=2.9)
-    ticks = [each for each in _PERIOD_TICKS if each <= longest]
+def return_period_chart(y_label: str, longest: float, half: bool = False) -> Chart:
+    chart = Chart("Return period (years)", y_label, height=2.9, half=half)
+    ticks = [each for each in _PERIOD_TICKS[:: 1 + 2 * half] if each <= longest]
     chart.axes.set_xscale("log")
     chart.axes.xaxis.set_minor_locator(NullLocator())
     chart.axes.set_xticks(ticks, [f"{each:,}" for each in ticks])

@@ -157,7 +157,7 @@ class Assembly:
             structures=np.zeros(len(model.structures), layout.STRUCTURE_TALLY),
             probes=np.zeros(len(model.probes), layout.PROBE_TALLY),
         )
-        tally.cells["peak_level"] = tally.probes["highest"] = -NEVER
+        tally.cells["peak_level"] = tally.probes["highest"] = tally.probes["recent"] = -NEVER
         tally.cells["shortest_step"] = tally.probes["lowest"] = NEVER
         return tally
 

@@ -16,6 +16,7 @@ from perai.river.legs import Leg, run_leg
 from perai.river.network import Network
 
 MOST_STEPS = 2e9
+YEAR = 365.25 * 86400
 _WINDOW = 10 * 86400.0  # of series held at once
 _COURANT = 1.0
 _EXPLICIT_MARGIN = 0.9
@@ -64,6 +65,10 @@ class Simulation:
         self.tally = assembly.blank_tally()
         self.tally.cells["peak_level"] = self.first_levels
         self.engine_seconds = 0.0
+        self.yearly_peaks = np.full(
+            (int(timing.duration / YEAR + 0.01), len(self.tally.probes)), -NEVER
+        )
+        """Of each probe, in each whole year from the start."""
         self.next_row = math.ceil(self.time / timing.output_step - 1e-9)
         self._window: tuple[int, Forcing] | None = None
 
@@ -137,6 +142,8 @@ class Simulation:
     def read_output(self, output: Output) -> Block:
         rows, operations = output.filled[0]
         self.next_row += int(rows)
+        if len(self.yearly_peaks):
+            self._note_yearly_peaks()
         names = {indices.start: name for name, indices in self.assembly.structures.indices.items()}
         logged = [
             Operation(
@@ -153,6 +160,14 @@ class Simulation:
             output.salinities[:rows],
             logged,
         )
+
+    def _note_yearly_peaks(self) -> None:
+        """A leg that spans the turn of a year counts for the year of its peak."""
+        probes = self.tally.probes
+        years = (probes["recent_at"] // YEAR).astype(int)
+        kept = np.flatnonzero(years < len(self.yearly_peaks))
+        np.maximum.at(self.yearly_peaks, (years[kept], kept), probes["recent"][kept])
+        probes["recent"] = -NEVER
 
     def _failure(self, what: str) -> str:
         cell = self.state.clock["worst_cell"][0]

@@ -16,6 +16,7 @@ from perai.river.diagnostics import overtopped_sections
 from perai.river.movements import Movements
 from perai.river.side_by_side import Blocks, Member
 from perai.study.columns import Columns
+from perai.study.flood_years import flood_year_indicators
 from perai.study.indicators import peaks_and_indicators
 from perai.study.starting import start_simulation
 
@@ -63,6 +64,7 @@ class _Run:
         if failure:
             return Outcome(failure=failure)
         indicators = peaks_and_indicators(self.simulation, self._columns, self._movements.counts)[1]
+        indicators |= flood_year_indicators(self.simulation)
         warnings = [
             f"reaches.{name}: the water outgrows its sections, so walls are assumed."
             for name in overtopped_sections(self.simulation)

@@ -16,6 +16,7 @@ from perai.study.compare_journal import Journal, journals_in
 from perai.study.compare_ledger import Ledger
 from perai.study.compare_plan import Plan
 from perai.study.compare_runners import Runner, on_threads
+from perai.study.flood_years import LEVEL_KINDS
 from perai.study.folders import write_summary
 from perai.version import __version__
 
@@ -114,6 +115,8 @@ def _run_the_rest(
 def _hydrographs(plan: Plan, run: Runner, table: pd.DataFrame) -> pd.DataFrame:
     """The few members worth drawing run again, so that no other has to keep its series."""
     chosen = hydrograph_members(table, plan.grid.names, plan.policy_axis)
+    if any(name.endswith(tuple(LEVEL_KINDS)) for name in table):
+        chosen = []  # years of levels would be a blur, and would take as long again to run
     keep = [f"{name}.level_m" for name in plan.facts["stations"]]
     outcomes = dict(run([(n, plan.grid.changes(n)) for n in chosen], len(chosen), keep))
     parts = [

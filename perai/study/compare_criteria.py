@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from perai.records.errors import InputError
 from perai.records.series import Floats
 from perai.records.units import parse_quantity
+from perai.study.flood_years import LEVEL_KINDS
 
 Indices = NDArray[np.int64]
 PEAK_LEVEL = ".peak_level_m"
@@ -30,6 +31,7 @@ CRITERIA = {
     "peak_level_m": Criterion(1, LEVEL_TIE),
     "freeboard_m": Criterion(-1, LEVEL_TIE),
     "hours_flooded": Criterion(1, 0.01),
+    "years_flooded": Criterion(1, 1e-6),
     "hours_outside_band": Criterion(1, 0.01),
     "hours_salty": Criterion(1, 0.01),
     "peak_salinity_psu": Criterion(1, 0.001, 0.001),
@@ -37,6 +39,7 @@ CRITERIA = {
     "energy_kwh": Criterion(1, 1e-6, 0.001),
     "movements": Criterion(1, 1e-6),
     "travel_m": Criterion(1, 0.001, 0.001),
+    **dict.fromkeys(LEVEL_KINDS, Criterion(1, LEVEL_TIE)),
 }
 
 

@@ -26,6 +26,7 @@ from perai.study.compare_axes import (
     read_grid,
 )
 from perai.study.compare_values import QUANTITY
+from perai.study.description import stated_sources
 from perai.version import __version__
 
 _ALL_TRIED, _MOST_FAULTS = 12, 20
@@ -186,6 +187,8 @@ def _facts(prepared: Prepared, earlier: dict[str, Any]) -> dict[str, Any]:
             for name, each in document.stations.items()
         },
     }
-    prose = document.model_dump(include={"title", "description", "sources"})
+    prose = document.model_dump(include={"title", "description"}) | {
+        "sources": stated_sources(document)
+    }
     kept = {key: earlier.get(key, {}) for key in named}
     return prose | earlier | {key: kept[key] | named[key] | kept[key] for key in named}

@@ -6,6 +6,7 @@ import numpy as np
 
 from perai.case.build.storm import Storm
 from perai.case.preparation import Prepared
+from perai.case.schema.document import Document
 from perai.river.network import Node
 from perai.river.structures import Bank, Structure
 
@@ -17,7 +18,7 @@ def describe_case(prepared: Prepared) -> dict[str, Any]:
     return {
         "title": document.title,
         "description": document.description,
-        "sources": document.sources.model_dump(),
+        "sources": stated_sources(document),
         "start": prepared.start.isoformat(),
         "duration_h": prepared.timing.duration / 3600,
         "labels": prepared.labels,
@@ -48,6 +49,13 @@ def describe_case(prepared: Prepared) -> dict[str, Any]:
             for name, table in document.stations.items()
         },
     }
+
+
+def stated_sources(document: Document) -> dict[str, list[str]]:
+    sources = document.sources.model_dump()
+    if document.storm and (made := document.storm.generated):
+        sources["illustrative"].append(f"The rain is synthetic, from {made.model}")
+    return sources
 
 
 def _node_type(node: Node) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from perai.study.description import stated_sources
 from perai.study.folders import write_summary
 from perai.study.optimize import Search, Trial, unused_name
 from perai.study.optimize_goals import Goal
@@ -97,7 +98,7 @@ def _summary(search: Search) -> dict[str, Any]:
         "kind": "optimization",
         "perai_version": __version__,
         "inputs_hash": plan.prepared.inputs_hash,
-        "case": {"title": document.title, "sources": document.sources.model_dump()},
+        "case": {"title": document.title, "sources": stated_sources(document)},
         "verdict": verdict(search),
         "warnings": cautions(search),
         "found": point is not None,

@@ -15,6 +15,7 @@ from perai.river.restart import save_state
 from perai.study.columns import Columns
 from perai.study.csv_files import OperationsFile, SeriesFile
 from perai.study.description import describe_case
+from perai.study.flood_years import flood_year_indicators, yearly_peak_levels
 from perai.study.folders import write_summary
 from perai.study.indicators import peaks_and_indicators
 from perai.study.netcdf_file import RESULTS_FORMAT, NetcdfFile
@@ -78,7 +79,10 @@ def run_into(
             *movements.warnings(),
             *(profiles.warnings if profiles else []),
         ],
-        "indicators": indicators,
+        "indicators": indicators | flood_year_indicators(simulation),
+        "yearly_peak_levels_m": {
+            name: each.tolist() for name, each in yearly_peak_levels(simulation).items()
+        },
         "peaks": peaks,
         "balance": water_balance(simulation),
         **({"salt_balance": salt_balance(simulation)} if prepared.network.has_salt else {}),

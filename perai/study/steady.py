@@ -52,7 +52,8 @@ def with_flows(case: Case, flows: str) -> Case:
             f'--steady: there is no node "{node}". {suggest(node, prepared.network.nodes)}'
         )
     if not node and len(fed) != 1:
-        example = next(iter([*fed, *prepared.network.nodes]), "head")
+        heads = [reach.from_node for reach in prepared.network.reaches.values()]
+        example = next(iter([*fed, *heads]), "head")
         raise InputError(
             f"--steady: {len(fed) or 'no'} nodes have an inflow, so say where these flows enter, "
             f"as in --steady {example}={listed}."

@@ -16,7 +16,7 @@ def test_every_shipped_case_copies_checks_and_runs(cli, tmp_path, monkeypatch, n
     monkeypatch.chdir(tmp_path)
     assert name in cli("init")[1]
     assert cli("init", name)[0] == cli("check", name)[0] == 0
-    status, output, _ = cli("run", name)
+    status, output, _ = cli("run", name, *["--set", "time.duration=30 days"] * ("century" in name))
     assert status == 0
     assert output.splitlines()[-1] == f"Report: {name}/results/report.html"
     summary = json.loads((tmp_path / name / "results" / "summary.json").read_text())

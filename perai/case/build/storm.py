@@ -8,16 +8,16 @@ import numpy as np
 
 from perai.case.build.context import Context, shared_builder
 from perai.case.build.design_depth import DAY, DesignDepth, build_curves, design_depth
+from perai.case.build.generated import generated_rain
 from perai.case.build.series import build_rain
+from perai.case.pattern_files import read_pattern
 from perai.case.schema.storm import GaugeTable, RecordedPatternTable, StormTable, TimingTable
 from perai.rainfall.areal import thiessen_weights, weighted_rain
 from perai.rainfall.idf import DepthCurve, mononobe_depth
 from perai.rainfall.patterns import alternating_blocks, pattern_storm, peak_time, scaled
 from perai.records.errors import InputError, suggest
-from perai.records.reuse import reusable, reused
+from perai.records.reuse import reusable
 from perai.records.series import Floats, Rain, Series, Signal
-from perai.records.tables import read_table
-from perai.records.times import read_times
 from perai.river.surges import HALF_CYCLE, find_high_water
 
 _ROUND_BLOCKS = (3600, 1800, 900, 600, 300, 60)
@@ -61,7 +61,10 @@ def build_storms(
 def _storm(context: Context, table: StormTable, tides: dict[str, Signal]) -> Storm:
     rain, design, weights = dry_weather(context.duration), None, np.empty(0)
     note = ""
-    if table.given("rain", "gauges"):
+    if table.generated is not None:
+        with context.at("generated"):
+            rain = generated_rain(context, table.generated)
+    elif table.given("rain", "gauges"):
         with context.at("rain" if table.rain else "gauges"):
             if table.rain is not None:
                 rain = build_rain(context, table.rain)
@@ -79,7 +82,7 @@ def _storm(context: Context, table: StormTable, tides: dict[str, Signal]) -> Sto
         rain = Rain(rain.times + start, rain.totals)
     rain = Rain(rain.times, rain.totals * table.factor)
     within = rain.between(0, context.duration)
-    if within.depth < rain.depth - 1e-6 and not table.given("rain", "gauges"):
+    if within.depth < rain.depth - 1e-6 and not table.given("rain", "gauges", "generated"):
         context.warn(
             f"only {within.depth:.1f} of the storm's {rain.depth:.1f} mm falls within the run."
         )
@@ -180,18 +183,7 @@ def _spread(context: Context, table: StormTable, depth: float, curves: DepthCurv
         return Rain(np.array([0, duration]), np.array([0, depth]))
     if not isinstance(table.pattern, str):
         return pattern_storm(depth, *np.array(table.pattern, dtype=float).reshape(-1, 2).T)
-    path = context.path(table.pattern)
-    rows = reused(path, lambda: read_table(path))
-    times = read_times(rows, context.start)
-    with context.blaming(path):
-        if times.dated:
-            raise InputError(
-                "a pattern has no dates. "
-                "Give the columns hour and fraction, or use recorded_pattern."
-            )
-        return pattern_storm(
-            depth, times.seconds, rows.numbers(rows.require("fraction"))[times.rows]
-        )
+    return read_pattern(context.path(table.pattern), depth)
 
 
 def _recorded(context: Context, table: RecordedPatternTable) -> Rain:

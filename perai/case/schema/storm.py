@@ -76,12 +76,19 @@ def _as_table(written: Any) -> Any:
     return {"file": written} if isinstance(written, str) else written
 
 
+class GeneratedTable(Table):
+    model: str
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 1
+    patterns: Annotated[list[str], Field(max_length=100)] = Field(default_factory=list)
+
+
 class StormTable(Labelled):
     annual_maxima: ColumnTable | None = None
     depth: RainDepth | None = None
     idf: Annotated[IdfTable, BeforeValidator(_as_table)] | None = None
     rain: RainTable | None = None
     gauges: Annotated[list[GaugeTable], Field(min_length=1, max_length=200)] | None = None
+    generated: GeneratedTable | None = None
     boundary: (
         Annotated[list[tuple[Number, Number]], Field(min_length=3, max_length=20_000)] | None
     ) = None
@@ -112,10 +119,10 @@ class StormTable(Labelled):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        self.require_one("annual_maxima", "depth", "idf", "rain", "gauges")
+        self.require_one("annual_maxima", "depth", "idf", "rain", "gauges", "generated")
         if self.boundary is not None and self.gauges is None:
             raise ValueError("a boundary weighs gauges. Add them, or remove it.")
-        if self.given("rain", "gauges"):
+        if self.given("rain", "gauges", "generated"):
             self._refuse(
                 "recorded rain", *FIT_KEYS, "return_period", "recorded_pattern", *SHAPE_KEYS
             )

@@ -8,8 +8,8 @@ from pathlib import Path
 from perai.exchange.hec_ras.records import Block, Record, read_records
 from perai.exchange.notes import Notes
 from perai.records.errors import Fault, InputError
+from perai.records.periods import MONTHS
 
-_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # noqa: SIM905
 _SECONDS = {"SEC": 1, "MIN": 60, "HOUR": 3600, "DAY": 86400, "WEEK": 604800}
 
 
@@ -31,7 +31,7 @@ def parse_moment(record: Record, index: int = 0) -> datetime | None:
         if match is None:
             raise ValueError
         hour, minute, second = (int(part or 0) for part in match.groups()[3:])
-        date = datetime(int(match[3]), _MONTHS.index(match[2]) + 1, int(match[1]))
+        date = datetime(int(match[3]), MONTHS.index(match[2].title()) + 1, int(match[1]))
         return date + timedelta(hours=hour, minutes=minute, seconds=second)
     except (ValueError, OverflowError):
         raise record.error("this is not a date and time. Write it like 22SEP2008,0600.") from None

@@ -6,6 +6,7 @@ from perai.exchange.measures import hours, short
 from perai.exchange.swmm_import.lines import Line
 from perai.exchange.swmm_import.setting import Link, Setting
 from perai.exchange.swmm_import.structures import depth_holding
+from perai.records.periods import MONTHS
 
 _RELATIONS = ("=", "<>", "<", "<=", ">", ">=")
 _LINKS = ("LINK", "CONDUIT", "PUMP", "ORIFICE", "WEIR", "OUTLET")
@@ -101,11 +102,10 @@ def _timed(setting: Setting, line: Line) -> Clause:
         at = f"during({_clock(time)}, {_clock(time + 1)})"
         return Clause(_within(relation, at, before, f"not {before}"))
     if attribute == "MONTH" and (month := int(line.number(4))) in range(1, 13):
-        names = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
-        before = f"during(Jan, {names[month - 2]})" if month > 1 else never
-        after = f"during({names[month]}, Dec)" if month < len(names) else never
+        before = f"during(Jan, {MONTHS[month - 2]})" if month > 1 else never
+        after = f"during({MONTHS[month]}, Dec)" if month < len(MONTHS) else never
         return Clause(
-            _within(relation, f"during({names[month - 1]}, {names[month - 1]})", before, after)
+            _within(relation, f"during({MONTHS[month - 1]}, {MONTHS[month - 1]})", before, after)
         )
     raise Untranslatable
 

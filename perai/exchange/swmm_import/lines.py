@@ -11,11 +11,11 @@ from datetime import datetime
 from pathlib import Path
 
 from perai.records.errors import Fault, InputError, suggest
+from perai.records.periods import MONTHS
 from perai.records.text import read_text
 
 STEADY_START = ";; The initial depths are those of steady flow"
 _WORD = re.compile(r'"([^"]*)"?|([^\s"]\S*)')
-_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC".split()  # noqa: SIM905
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Line:
         """SWMM's dates have the month first."""
         try:
             month, day, year = re.split(r"[/-]", self.keyword(index))
-            number = _MONTHS.index(month) + 1 if month.isalpha() else int(month)
+            number = MONTHS.index(month.title()) + 1 if month.isalpha() else int(month)
             return datetime(int(year), number, int(day))
         except (ValueError, OverflowError):
             message = f'"{self.text(index)[:30]}" is not a date. Write it like 12/31/2024.'

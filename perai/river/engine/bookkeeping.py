@@ -13,6 +13,8 @@ _LEAST_FROUDE_DEPTH = 0.01  # m; a film's Froude number tells nobody anything
 def _note_extremes(record: Record, value: float, time: float) -> None:
     if value > record.highest:
         record.highest, record.highest_at = value, time
+    if value > record.recent:
+        record.recent, record.recent_at = value, time
     if value < record.lowest:
         record.lowest, record.lowest_at = value, time
 

@@ -204,7 +204,7 @@ CELL_TALLY = _record(
 )
 FACE_TALLY = _record("peak_froude_squared peak_at")
 STRUCTURE_TALLY = _record("forward backward travel energy")
-PROBE_TALLY = _record("highest highest_at lowest lowest_at time_above")
+PROBE_TALLY = _record("highest highest_at lowest lowest_at time_above recent recent_at")
 RUN_TALLY = _record("steps salt_supplied salt_withdrawn salt_entered salt_left")
 OPERATION = _record("time opening target", "structure", "rule", "is_movement")
 FILLED = _record(integers="rows operations")

@@ -1,0 +1,1 @@
+"""The land behind the barrage: evapotranspiration, drainage, soil water and seasons."""
