@@ -102,6 +102,7 @@ class SeasonsTable(Table):
         default=["Major", "Minor"]
     )
     from_week: Week
+    major_ends_from: Week | None = None
     major_ends_by: Week | None = None
     minor_by: Week | None = None
     minor_usual_by: Week | None = None
@@ -114,7 +115,13 @@ class SeasonsTable(Table):
 
     @property
     def calendar(self) -> Calendar:
-        return Calendar(self.from_week, self.major_ends_by, self.minor_by, self.minor_usual_by)
+        return Calendar(
+            self.from_week,
+            self.major_ends_by,
+            self.minor_by,
+            self.minor_usual_by,
+            self.major_ends_from,
+        )
 
 
 class EnsoTable(Table):

@@ -26,6 +26,8 @@ class Calendar:
     major_ends_by: int | None = None
     minor_by: int | None = None
     minor_usual_by: int | None = None
+    major_ends_from: int | None = None
+    """A dry spell before this week is a break in the major season, not its end."""
 
     def place(self, week: int | None) -> int:
         """Weeks after `first_week`; a year, if there is no such limit."""
@@ -85,19 +87,19 @@ def find_seasons(rows: Floats, threshold: float, calendar: Calendar) -> list[Spa
     """In `season_rows`. A season is a run of three weeks at the threshold or, failing that, two."""
     runs, last = _runs(rows, threshold), 2 * WEEKS - 3
 
-    def span(start: Integers | int, latest: int, ends_by: int) -> Spans:
+    def span(start: Integers | int, latest: int, ends_from: int, ends_by: int) -> Spans:
         onset = _or(*(_first(runs[kind], start, latest) for kind in ("onset", "short onset")))
-        end = _or(
-            _first(runs["end"], onset + 1, ends_by), _first(runs["short end"], onset + 1, last)
-        )
+        after = np.maximum(onset + 1, ends_from)
+        end = _or(_first(runs["end"], after, ends_by), _first(runs["short end"], after, last))
         return Spans(onset, np.minimum(_or(end, onset + WEEKS), onset + WEEKS))
 
     ends_by = calendar.place(calendar.major_ends_by)
-    major = span(0, ends_by - 1, last if calendar.major_ends_by is None else ends_by)
+    ends_from = calendar.place(calendar.major_ends_from) % WEEKS
+    major = span(0, ends_by - 1, ends_from, last if calendar.major_ends_by is None else ends_by)
     if calendar.minor_by is None:
         return [major]
     after = np.where(major.is_present, major.end + 1, ends_by % WEEKS)
-    return [major, span(after, calendar.place(calendar.minor_by), last)]
+    return [major, span(after, calendar.place(calendar.minor_by), 0, last)]
 
 
 def mean_year_seasons(values: Floats, threshold: float, calendar: Calendar) -> list[Spans]:

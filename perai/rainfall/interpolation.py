@@ -37,7 +37,7 @@ def kriging_weights(between: Floats, away: Floats, decay: float) -> Floats:
     """
     system = np.pad(np.exp(-decay * between), (0, 1), constant_values=1)
     system[-1, -1] = 0
-    return (np.linalg.pinv(system, 1e-10) @ np.append(np.exp(-decay * away), 1))[:-1]
+    return np.linalg.pinv(system, 1e-10)[:-1] @ np.append(np.exp(-decay * away), 1)
 
 
 def fit_decay(scores: Floats, between: Floats) -> float:

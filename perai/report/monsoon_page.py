@@ -68,7 +68,11 @@ def _class_table(summary: Summary) -> Table | None:
         for row in summary["depth_classes"]
         if any(row["joint"])
     ]
-    headings = ["Depth | mm", *(f"{row['days']} d" for row in summary["durations"]), "All events"]
+    headings = [
+        "Depth | mm",
+        *(f"{row['days']} | days" for row in summary["durations"]),
+        "All events",
+    ]
     return table("The chance of each depth, given the duration", headings, rows)
 
 
