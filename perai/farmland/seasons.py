@@ -135,11 +135,12 @@ def legacy_seasons(weekly: Floats, threshold: float, calendar: Calendar) -> list
     end = either("end", 0)
     minor_onset = either("onset", end + 1)
     minor_end = either("end", minor_onset + 1)
+    is_shared = (minor_end == end) & (minor_onset != onset)
     end = np.where(end >= (calendar.major_ends_by or WEEKS), scan("short end", 0), end)
     is_same = minor_onset == onset
     minor_onset = np.where(is_same, scan("short onset", end + 1), minor_onset)
     minor_end = np.where(is_same, scan("short end", minor_onset + 1), minor_end)
-    is_absent = (minor_onset >= (calendar.minor_by or 0)) | (minor_end == end)
+    is_absent = (minor_onset >= (calendar.minor_by or 0)) | (minor_end == end) | is_shared
     major = Spans(onset, end + WEEKS * (end <= onset))
     minor = Spans(
         np.where(is_absent, -1, minor_onset), minor_end + WEEKS * (minor_end <= minor_onset)

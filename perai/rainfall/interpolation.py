@@ -51,7 +51,7 @@ def fit_decay(scores: Floats, between: Floats) -> float:
             and both.std(axis=0).all()
             and between[first, second] >= SAME_PLACE
         ):
-            correlation = np.corrcoef(both.T)[0, 1]
+            correlation = np.corrcoef(both[:, 0], both[:, 1])[0, 1]
             if 0 < correlation < 1 - 1e-12:
                 spans.append(between[first, second])
                 logs.append(-np.log(correlation))

@@ -72,7 +72,8 @@ def et_page(summary: Summary, name: str) -> Page:
         )
     if local := summary.get("local_pan"):
         sentences.append(
-            f"The farm's pan factors differ from {summary['method']} by {fixed(local['bias_mm_per_day'])} mm a day "
+            f"The farm's pan factors differ from {summary['method']} by "
+            f"{fixed(local['bias_mm_per_day'])} mm a day "
             f"(paired t-test: p = {fixed(local['p_paired'])})."
         )
     months = [

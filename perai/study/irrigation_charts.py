@@ -30,8 +30,6 @@ def irrigation_charts(
 ) -> dict[str, list[Row]]:
     """By crop. With no record of ET, the farm's monthly values hold in every weather."""
     blocks, labels = block_of(days_of(2001, 1), "10-day"), block_labels("10-day")
-    if et is None and farm.reference_et is None:
-        raise InputError("irrigation charts need --et, or the farm's reference_et. Give one.")
     weathers = {
         name: (
             _exceeded(et, dry)

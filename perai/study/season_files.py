@@ -1,6 +1,7 @@
 """A study of growing seasons, from the files that a user names."""
 
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -54,7 +55,7 @@ def study_seasons(files: SeasonFiles, order: int, options: SeasonOptions) -> Ana
         raise InputError(
             "--pan needs a --farm with [soil], and --et one with crops and an irrigation_depth."
         )
-    daily, warnings, pan = None, list[str](), None
+    daily, warnings, pan, recorded = None, list[str](), None, None
     with about(files.rain):
         if table := _distributions(files.rain, files.options.sheet):
             rain = weekly.independent_weeks(weekly.tabled_weeks(table), stream=1)
@@ -82,7 +83,7 @@ def study_seasons(files: SeasonFiles, order: int, options: SeasonOptions) -> Ana
     analysis = analyse_seasons(rain, pan, farm, options)
     analysis.warnings += warnings
     if daily:
-        _add_from_record(analysis, daily, farm, files)
+        _add_from_record(analysis, daily, recorded, farm, files)
     elif files.soi or files.et:
         raise InputError(
             Fault("--soi and --et need a daily record in place of this.", str(files.rain))
@@ -90,7 +91,9 @@ def study_seasons(files: SeasonFiles, order: int, options: SeasonOptions) -> Ana
     return analysis
 
 
-def _add_from_record(analysis: Analysis, daily: Daily, farm: Farm, files: SeasonFiles) -> None:
+def _add_from_record(
+    analysis: Analysis, daily: Daily, pan: Daily | None, farm: Farm, files: SeasonFiles
+) -> None:
     if files.soi or farm.enso.el_nino or farm.enso.la_nina:
         soi = (
             read_record(files.soi, ReadOptions(missing=files.options.missing), "any")
@@ -103,5 +106,11 @@ def _add_from_record(analysis: Analysis, daily: Daily, farm: Farm, files: Season
         analysis.findings["enso"] = compare_enso(daily, soi, farm.enso, table)
     if farm.irrigation_depth and farm.crops:
         et = _evaporation(files.et, files.options, "grass_et", "eto", "et") if files.et else None
+        et = et or (pan and replace(pan, depths=farm.weeks.pan_factor * pan.depths))
+        if not (et or farm.reference_et):
+            analysis.warnings.append(
+                "irrigation charts need --et, --pan or the farm's reference_et."
+            )
+            return
         analysis.findings["irrigation"] = irrigation_charts(daily, et, farm, farm.irrigation_depth)
         analysis.findings["irrigation_depth_mm"] = farm.irrigation_depth
