@@ -1,8 +1,7 @@
-"""Both reports in headless Chromium."""
+"""Reports in headless Chromium."""
 
 import re
 import shutil
-from pathlib import Path
 
 import pytest
 
@@ -10,6 +9,7 @@ import perai
 from perai.report.compare_page import write_compare_report
 from perai.report.page import Page, Section, table
 from tests.report.invented_study import invented_axes, write_study
+from tests.support import CASES
 
 playwright = pytest.importorskip("playwright.sync_api")
 
@@ -48,7 +48,7 @@ def browser():
 
 
 def run_report(folder):
-    case = perai.load_case(Path(__file__).parents[2] / "cases" / "starter")
+    case = perai.load_case(CASES / "starter")
     perai.run(case.with_values({"title": TITLE, "stations.village.label": LABEL}), out=folder)
 
 
@@ -109,11 +109,14 @@ def test_a_click_on_a_heading_sorts_its_table(opened):
     assert errors == []
 
 
-def test_it_is_readable_on_a_phone(opened):
-    page = opened[0]
+def assert_readable(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert page.evaluate(_SMALLEST_TEXT) >= 9.5
     assert page.evaluate(_TEXT_CUT_OFF) == []
+
+
+def test_it_is_readable_on_a_phone(opened):
+    assert_readable(opened[0])
 
 
 def test_a_date_in_a_narrow_column_stays_on_one_line(browser):
@@ -124,4 +127,26 @@ def test_a_date_in_a_narrow_column_stays_on_one_line(browser):
     assert page.locator("td").first.text_content() == period
     lines = page.locator("td time").evaluate_all("all => all.map(e => e.getClientRects().length)")
     assert lines == [1] * 8
+    page.close()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "rain fit kota/rain.csv.gz --years 50",
+        "rain monsoon kota/rain.csv.gz --from-month 6",
+        "rain ungauged kota/gauges.csv --stations kota/stations.csv --at 25.18,75.85",
+        "et kota/weather.csv --latitude 25.18 --elevation 260 --farm kota/farm.toml",
+        "drainage kota/rain.csv.gz --farm kota/farm.toml",
+        "drainage osmanabad/district.csv --stations osmanabad/stations.csv",
+        "seasons dry-zone/rain.csv.gz --farm dry-zone/farm.toml --soi dry-zone/soi.csv "
+        "--pan dry-zone/pan.csv.gz --years 100",
+    ],
+)
+def test_an_analysis_is_readable_on_a_phone(command, browser, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(CASES)
+    assert cli(*command.split(), "--out", tmp_path / "page.html")[0] == 0
+    page = browser.new_page(viewport=PHONE, offline=True)
+    page.goto((tmp_path / "page.html").as_uri())
+    assert_readable(page)
     page.close()
