@@ -29,6 +29,10 @@ _FOOTER_WORD = re.compile(
 )
 _TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|mean|average):?", re.IGNORECASE)
 _DURATION_NAME = re.compile(r"\s*[\d.]+[ -]?(?:min|minutes?|hr?|hours?|d|days?)\b", re.IGNORECASE)
+# Anything in brackets, and the units of weather, which only its own reader converts.
+_SHAPED_AS_UNIT = re.compile(
+    r"(?s)[(\[].*[)\]]|%|(?:[°º]|deg) ?[CF]|[CF℃℉]|(?:W|M?J)/c?m\S*|[kh]Pa"
+)
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?\.?\d")
 
 
@@ -180,7 +184,7 @@ def _is_unit_row(row: Row, above: Row) -> bool:
         if cell.strip() and says_no_unit(cell) and parse_label(name).is_time:
             return True
     cells = _filled(row)
-    units = sum(bool(known_unit(cell)) or (cell[0] in "([" and cell[-1] in ")]") for cell in cells)
+    units = sum(bool(known_unit(cell) or _SHAPED_AS_UNIT.fullmatch(cell)) for cell in cells)
     blanks = sum(says_no_unit(cell) and cell[0] not in "([" for cell in cells)
     return units > 0 and 2 * (units + blanks) >= len(cells)
 

@@ -43,9 +43,11 @@ def read_places(path: Path, gauges: Sequence[str]) -> tuple[list[str], Floats]:
     for gauge in gauges:
         key = squash(gauge) if squash(gauge) in keys else parse_label(gauge).stem
         if keys.count(key) != 1:
-            remedy = "Keep one." if key in keys else suggest(gauge, names)
             raise table.header_error(
-                f'{keys.count(key)} stations are named "{gauge[:60]}". {remedy}'
+                f'several stations are named "{gauge[:60]}". Keep one.'
+                if key in keys
+                else f'no station is named "{gauge[:60]}", as a column of the rain is. '
+                f"Add it, or rename one. {suggest(gauge, names)}"
             )
         rows.append(keys.index(key))
     return [names[row] for row in rows], _coordinates(table)[rows]

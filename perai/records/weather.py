@@ -9,6 +9,7 @@ import numpy as np
 
 from perai.records.calendars import read_months
 from perai.records.gauge_record import ReadOptions, Stamps
+from perai.records.labels import parse_label, squash
 from perai.records.series import Floats
 from perai.records.tables import Table, read_table
 from perai.records.timelines import read_timeline
@@ -21,6 +22,12 @@ class _Variable(NamedTuple):
     units: dict[str, tuple[float, float]]
     least: float
     most: float
+
+
+class _Heading(NamedTuple):
+    name: str
+    unit: str
+    height: float | None
 
 
 _DEGREES = {"|c|degc|celsius": (1.0, 0.0), "f|degf": (5 / 9, -160 / 9), "k": (1.0, -273.15)}
@@ -83,6 +90,33 @@ def _days(table: Table, day_first: bool | None) -> tuple[Stamps, bool]:
     return (days + 14, True) if timeline.period == "month" else (days, False)
 
 
+def _key(text: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", squash(text.replace("º", "")))
+
+
+def _recognise(heading: str) -> _Heading | None:
+    for name, variable in _VARIABLES.items():
+        pattern = f"(?:{variable.heading})(?P<unit>{'|'.join(variable.units)})"
+        if match := re.fullmatch(pattern, _key(heading)):
+            height = name == "wind" and (match[1] or match[2])
+            return _Heading(name, match["unit"], float(height) if height else None)
+    return None
+
+
+def _scaling(table: Table, column: int, heading: _Heading) -> tuple[float, float]:
+    """The factor and offset of the unit in the heading, or else in the row below it."""
+    label, unit = table.labels[column], heading.unit
+    if not unit and label.unit and label.unit != parse_label(label.text).unit:
+        unit = _key(label.unit)
+    for spellings, scaling in _VARIABLES[heading.name].units.items():
+        if unit in spellings.split("|"):
+            return scaling
+    raise table.header_error(
+        f'{label.text}: "{label.unit}" is not a unit that perai knows for {heading.name}. '
+        "Correct it, or convert the column."
+    )
+
+
 def read_weather(path: Path, options: ReadOptions) -> WeatherRecord:
     table = read_table(path, options.sheet)
     days, is_monthly = _days(table, options.day_first)
@@ -90,25 +124,18 @@ def read_weather(path: Path, options: ReadOptions) -> WeatherRecord:
     repeats = order[1:][np.diff(days[order]) == 0]
     table.refuse((row, f"{days[row]} comes twice. Give one row a day.") for row in repeats)
     values, height, unused = dict[str, Floats](), None, []
-    for column in table.value_columns():
-        heading = re.sub(r"[^a-z0-9]", "", table.names[column].lower().replace("²", "2"))
-        matches = [
-            (name, match, scaling)
-            for name, variable in _VARIABLES.items()
-            for ending, scaling in variable.units.items()
-            if (match := re.fullmatch(f"(?:{variable.heading})(?:{ending})", heading))
-        ]
-        if not matches:
-            unused.append(table.names[column])
+    numeric = table.value_columns()
+    for column, heading in enumerate(table.names):
+        found = _recognise(heading)
+        if found is None:
+            unused += [heading] if column in numeric else []
             continue
-        name, match, (factor, offset) = matches[0]
-        if name in values:
-            raise table.header_error(f"two columns hold {name}. Rename or remove one.")
-        values[name] = (
-            factor * table.numbers(column, allow_missing=True, missing=options.missing) + offset
-        )
-        height = float(match[1] or match[2]) if name == "wind" and match.lastindex else height
-        _check_range(table, column, values[name], _VARIABLES[name])
+        if found.name in values:
+            raise table.header_error(f"two columns hold {found.name}. Rename or remove one.")
+        factor, offset = _scaling(table, column, found)
+        numbers = table.numbers(column, allow_missing=True, missing=options.missing)
+        values[found.name], height = factor * numbers + offset, found.height or height
+        _check_range(table, column, values[found.name], _VARIABLES[found.name])
     if values.keys() >= {"tmin", "tmax"}:
         wrong = np.flatnonzero(values["tmin"] > values["tmax"])
         table.refuse((row, "tmin is above tmax. Correct them.") for row in wrong)
@@ -118,6 +145,10 @@ def read_weather(path: Path, options: ReadOptions) -> WeatherRecord:
 
 
 def _check_range(table: Table, column: int, values: Floats, variable: _Variable) -> None:
+    if variable.units is _PERCENT and 0 < np.nanmax(values, initial=0) <= 1:
+        raise table.header_error(
+            f"{table.names[column]} is never above 1. Give it in %, as 65 and not 0.65."
+        )
     table.refuse(
         (
             row,

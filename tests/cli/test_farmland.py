@@ -80,18 +80,34 @@ def test_generated_files_read_back(cli, found):
     assert totals[0] == pytest.approx(totals[1], abs=0.1)
 
 
-def test_fao_56_example_18(found, tmp_path):
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Date;Tmax (°F);Tmin (°F);RHmax (%);RHmin (%);Wind 10m (km/h);Sunshine (h)",
+        "Date;Tmax;Tmin;RHmax;RHmin;Wind 10m;Sunshine\n;°F;°F;%;%;km/h;h",
+        "date;tmax;tmin;rhmax;rhmin;u10;sun\n-;[deg F];F;%;%;(km/h);hours",
+    ],
+)
+def test_fao_56_example_18(found, tmp_path, headings):
     """Uccle on 6 July, in other units."""
-    (tmp_path / "day.csv").write_text(
-        (
-            "Date;Tmax (°F);Tmin (°F);RHmax (%);RHmin (%);Wind 10m (km/h);Sunshine "
-            "(h)\n2023-07-06;70,7;54,14;84;63;10;9,25\n"
-        ),
-        encoding="utf-8",
-    )
-    assert found("et", "day.csv", "--latitude", 50.8, "--elevation", 100)[
-        "mean_mm_per_day"
-    ] == pytest.approx(3.88, abs=0.02)
+    rows = f"{headings}\n2023-07-06;70,7;54,14;84;63;10;9,25\n"
+    (tmp_path / "day.csv").write_text(rows, encoding="utf-8")
+    summary = found("et", "day.csv", "--latitude", 50.8, "--elevation", 100)
+    assert summary["mean_mm_per_day"] == pytest.approx(3.88, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        (",°C,°C,%,ft/s\n2023-07-06,12,21,70,3", '"ft/s" is not a unit that perai knows for wind'),
+        ("2023-07-06,12,21,0.7,3", "rh is never above 1"),
+        ("2023-07-06,12,21,70%,3\n2023-07-07,12,21,71%,3", 'line 2: rh: "70%" is not a number'),
+    ],
+)
+def test_weather_in_a_misleading_form(cli, tmp_path, rows, words):
+    (tmp_path / "day.csv").write_text(f"date,tmin,tmax,rh,wind\n{rows}\n", encoding="utf-8")
+    status, _, errors = cli("et", "day.csv", *SITE, "--method", "hargreaves")
+    assert status == 2 and words in " ".join(errors.split())
 
 
 def test_missing_weather(cli, found):
